@@ -1,0 +1,78 @@
+"""Array types, and the few operations on ragged and keyed arrays that NumPy lacks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Keys = NDArray[np.uint64]
+
+
+def ints(values: Iterable[int]) -> Ints:
+    return np.fromiter(values, np.int64)
+
+
+def offsets_of(counts: Ints) -> Ints:
+    offsets = np.zeros(len(counts) + 1, np.int64)
+    np.cumsum(counts, out=offsets[1:])
+    return offsets
+
+
+def spread(counts: Ints) -> tuple[Ints, Ints]:
+    """For groups of these sizes laid end to end: each item's group, and its place in the group."""
+    group = np.repeat(np.arange(len(counts)), counts)
+    return group, np.arange(len(group)) - offsets_of(counts)[group]
+
+
+def ranges(starts: Ints, counts: Ints) -> Ints:
+    group, place = spread(counts)
+    return starts[group] + place
+
+
+def extents(points: Floats, offsets: Ints) -> Floats:
+    """[xmin, ymin, xmax, ymax] of each run of points; NaN for an empty run."""
+    boxes = np.full((len(offsets) - 1, 4), np.nan)
+    filled = np.diff(offsets) > 0
+    if filled.any():
+        starts = offsets[:-1][filled]
+        boxes[filled, :2] = np.fmin.reduceat(points, starts)
+        boxes[filled, 2:] = np.fmax.reduceat(points, starts)
+    return boxes
+
+
+def occurrence_ranks(keys: NDArray[np.generic]) -> Ints:
+    """How many earlier items have the same key."""
+    order = np.argsort(keys, kind="stable")
+    ordered = keys[order]
+    is_first = np.ones(len(keys), bool)
+    is_first[1:] = ordered[1:] != ordered[:-1]
+    places = np.arange(len(keys))
+    ranks = np.empty(len(keys), np.int64)
+    ranks[order] = places - np.maximum.accumulate(np.where(is_first, places, 0))
+    return ranks
+
+
+def join_multisets(left: NDArray[np.generic], right: NDArray[np.generic]) -> tuple[Ints, Ints]:
+    """Pair equal keys one to one: the n-th of a key on the left with its n-th on the right."""
+    left_order, right_order = np.argsort(left, kind="stable"), np.argsort(right, kind="stable")
+    left_sorted, right_sorted = left[left_order], right[right_order]
+    rank = np.arange(len(left)) - np.searchsorted(left_sorted, left_sorted)
+    place = np.searchsorted(right_sorted, left_sorted) + rank
+    found = place < np.searchsorted(right_sorted, left_sorted, side="right")
+    return left_order[found], right_order[place[found]]
+
+
+def mix(*columns: NDArray[np.generic]) -> Keys:
+    """One 64-bit key per row of 8-byte columns, for finding candidates; never proof of equality."""
+    key = np.zeros(len(columns[0]), np.uint64)
+    for column in columns:
+        key = (key ^ np.ascontiguousarray(column).view(np.uint64)) + np.uint64(0x9E3779B97F4A7C15)
+        key = (key ^ (key >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+        key = (key ^ (key >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+        key ^= key >> np.uint64(31)
+    return key

@@ -1,0 +1,1 @@
+"""What a drawing is, apart from any file format. No I/O."""
