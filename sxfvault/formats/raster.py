@@ -1,0 +1,73 @@
+"""The TIFF and JPEG images that a drawing refers to."""
+
+from __future__ import annotations
+
+import hashlib
+import warnings
+from collections.abc import Iterator
+from io import BytesIO
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from sxfvault import limits
+from sxfvault.errors import FormatError, SxfError
+from sxfvault.language import Phrase
+from sxfvault.model.drawing import Box
+
+_STRIP_ROWS = 256
+
+# A0 at 400 dpi is past Pillow's own limit; ours is enforced before decoding.
+Image.MAX_IMAGE_PIXELS = max(Image.MAX_IMAGE_PIXELS or 0, 10 * limits.RASTER_PIXELS)
+
+
+def open_image(data: bytes, name: str) -> Image.Image:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            image = Image.open(BytesIO(data), formats=("TIFF", "JPEG", "PNG", "BMP"))
+            limits.enforce(image.width * image.height, limits.RASTER_PIXELS, Phrase("The pixel count", "画素数"), name)
+            image.load()
+    except SxfError:
+        raise
+    except Exception as error:  # Pillow's decoders raise many types on damaged data
+        cause = Phrase(
+            "The image is damaged, cut off, or not TIFF or JPEG.", "画像が壊れているか、TIFF・JPEG ではありません。"
+        )
+        raise FormatError(cause, Phrase("Copy it again.", "コピーし直してください。"), name) from error
+    return image
+
+
+def _strips(image: Image.Image) -> Iterator[NDArray[np.generic]]:
+    """Pixels in one form whatever the file's mode, a strip at a time to bound memory."""
+    for top in range(0, image.height, _STRIP_ROWS):
+        strip = image.crop((0, top, image.width, min(top + _STRIP_ROWS, image.height)))
+        is_deep = strip.mode.startswith(("I", "F"))
+        yield np.asarray(strip, np.float32) if is_deep else np.asarray(strip.convert("RGBA")).view("<u4")[..., 0]
+
+
+def pixel_digest(data: bytes, name: str) -> str:
+    image = open_image(data, name)
+    digest = hashlib.sha256(f"{image.width}x{image.height}".encode())
+    for strip in _strips(image):
+        digest.update(strip.tobytes())
+    if getattr(image, "is_animated", False):
+        digest.update(data)  # SXF shows one page; further pages must still count
+    return digest.hexdigest()
+
+
+def differing_region(old: Image.Image, new: Image.Image) -> tuple[Box, int] | None:
+    """Left, top, right and bottom of the pixels that differ, and how many do. None if the sizes differ."""
+    if old.size != new.size:
+        return None
+    rows, columns, total = [], np.zeros(old.width, bool), 0
+    for old_strip, new_strip in zip(_strips(old), _strips(new), strict=True):
+        differs = old_strip != new_strip
+        rows.append(differs.any(axis=1))
+        columns |= differs.any(axis=0)
+        total += int(differs.sum())
+    if not total:
+        return None
+    xs, ys = np.flatnonzero(columns), np.flatnonzero(np.concatenate(rows))
+    return (int(xs[0]), int(ys[0]), int(xs[-1]) + 1, int(ys[-1]) + 1), total

@@ -1,0 +1,1 @@
+"""SFC, the feature encoding that people work in."""
