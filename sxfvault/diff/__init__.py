@@ -1,0 +1,1 @@
+"""The logical diff: which elements are the same, and what differs in the rest."""

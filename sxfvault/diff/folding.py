@@ -1,0 +1,89 @@
+"""Many changes of one sort make one line, so that they do not bury the few that matter."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable
+from typing import NamedTuple
+
+from sxfvault.diff.values import Change, Diff
+from sxfvault.diff.wording import RESULT_WORDS, attribute_text, describe, offset_text, parameter_text
+from sxfvault.language import tr
+from sxfvault.model.kinds import CODED_ROLES, ELEMENT_KINDS, Role, kind_label
+
+_FEWEST_FOLDED = 5
+_FEWEST_FOLDED_WHOLE = 20  # added or removed elements are each worth a line for longer
+_POSITION_ROLES = (Role.X, Role.Y, Role.XS, Role.YS)
+
+
+class Fold(NamedTuple):
+    changes: list[Change]
+    text: str
+
+    @property
+    def first(self) -> Change:
+        return self.changes[0]
+
+
+def _restyling(change: Change) -> list[int] | None:
+    """Positions of the parameters that change a style; None if anything but style and a plain move changed."""
+    kind, styled = ELEMENT_KINDS[change.kind], []
+    for index, changed in enumerate(change.parameters):
+        role = kind.parameters[kind.column[changed.name]].role
+        if role in CODED_ROLES:
+            styled.append(index)
+        elif not (change.offset and role in _POSITION_ROLES):
+            return None
+    return styled
+
+
+def _sort_of(change: Change) -> Hashable | None:
+    if change.kind not in ELEMENT_KINDS:
+        return None
+    if change.result != "changed":
+        return change.result, change.layer, change.figure
+    if (styled := _restyling(change)) is None:
+        return None
+    offset = change.offset and (change.figure, round(change.offset[0], 3), round(change.offset[1], 3))
+    return (
+        offset,
+        tuple(change.parameters[index][1:] for index in styled),
+        change.layer if styled else None,
+        change.attributes,
+    )
+
+
+def fold(diff: Diff, changes: list[Change] | None = None) -> list[Fold]:
+    """Every change is in exactly one fold. Single changes come first."""
+    changes = diff.changes if changes is None else changes
+    sorts = list(map(_sort_of, changes))
+    counts = Counter(sorts)
+    singles, groups = [], defaultdict(list)
+    for change, sort in zip(changes, sorts, strict=True):
+        if sort is not None and counts[sort] >= (
+            _FEWEST_FOLDED if change.result == "changed" else _FEWEST_FOLDED_WHOLE
+        ):
+            groups[sort].append(change)
+        else:
+            singles.append(Fold([change], describe(change, diff)))
+    return singles + [Fold(group, _group_text(group)) for group in groups.values()]
+
+
+def _group_text(changes: list[Change]) -> str:
+    first = changes[0]
+    kinds = tr(", ", "、").join(
+        f"{kind_label(kind)} {count:,}" for kind, count in Counter(c.kind for c in changes).most_common()
+    )
+    parts = (
+        [str(RESULT_WORDS[first.result])]
+        if first.result != "changed"
+        else [
+            *([offset_text(first.offset)] if first.offset else []),
+            *(parameter_text(first, first.parameters[index]) for index in _restyling(first) or ()),
+            *map(attribute_text, first.attributes),
+        ]
+    )
+    return tr(
+        f"{len(changes):,} elements: {'; '.join(parts)} ({kinds})",
+        f"{len(changes):,} 要素: {'、'.join(parts)}（{kinds}）",
+    )

@@ -1,0 +1,161 @@
+"""The result of a diff, as plain values. Text, JSON and reports only present them."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from sxfvault.arrays import Ints
+from sxfvault.errors import SxfError
+from sxfvault.language import Phrase
+from sxfvault.model.drawing import Box, Drawing
+from sxfvault.model.styles import UserLineType
+from sxfvault.model.symbols import Boundary, Pattern, Segment
+
+Result = Literal["added", "removed", "changed"]
+RESULTS: tuple[Result, ...] = ("added", "removed", "changed")
+
+
+@dataclass(frozen=True)
+class DiffOptions:
+    tolerance: float = 0.001  # mm, in the element's own coordinates
+    ignore_style: bool = False  # colour, line type, line width and font
+    ignore_layers: bool = False  # which layer an element is on, and the layers' own names and visibility
+    exclude_layers: tuple[str, ...] = ()  # patterns such as "*-ORD"; changes on these layers are left out
+
+    def __post_init__(self) -> None:
+        if not (math.isfinite(self.tolerance) and self.tolerance >= 0):
+            cause = Phrase(
+                f"The tolerance {self.tolerance} is not a length.", f"許容差 {self.tolerance} は長さとして使えません。"
+            )
+            raise SxfError(cause, Phrase("Give 0 or more, in millimetres.", "0 以上の値を mm で指定してください。"))
+
+
+class ParameterChange(NamedTuple):
+    id: int  # position, from 1, in the SFC feature
+    name: str
+    old: Any
+    new: Any
+
+
+class AttributeChange(NamedTuple):
+    path: tuple[str, ...]
+    old: str | None
+    new: str | None
+    detail: Phrase | None = None
+
+
+class Note(NamedTuple):
+    code: str
+    message: Phrase
+
+
+@dataclass(slots=True)
+class Change:
+    result: Result
+    kind: str
+    old_id: int | None = None
+    new_id: int | None = None
+    layer: str | None = None
+    figure: str | None = None  # the partial drawing or part that holds the element
+    parameters: tuple[ParameterChange, ...] = ()
+    attributes: tuple[AttributeChange, ...] = ()
+    text: str | None = None  # what the element reads or is named
+    offset: tuple[float, float] | None = None  # if it only moved: by how much, in its own coordinates
+    # Element indexes in the two drawings; several for a layer or a figure.
+    old_elements: tuple[int, ...] = ()
+    new_elements: tuple[int, ...] = ()
+    # One box for each place where it appears on the sheet.
+    old_places: tuple[Box, ...] = ()
+    new_places: tuple[Box, ...] = ()
+
+    @property
+    def bbox(self) -> Box | None:
+        """Holds the element before and after, at every placement."""
+        places = self.old_places + self.new_places
+        if len(places) < 2:
+            return places[0] if places else None
+        left, bottom, right, top = zip(*places, strict=True)
+        return min(left), min(bottom), max(right), max(top)
+
+    def parameter(self, name: str) -> ParameterChange | None:
+        return next((parameter for parameter in self.parameters if parameter.name == name), None)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "result": self.result,
+            "kind": self.kind,
+            "old_id": self.old_id,
+            "new_id": self.new_id,
+            "layer": self.layer,
+            "figure": self.figure,
+            "bbox": self.bbox and list(self.bbox),
+            "parameters": [
+                {"id": p.id, "name": p.name, "old": plain(p.old), "new": plain(p.new)} for p in self.parameters
+            ],
+            "attributes": [
+                {"path": list(a.path), "old": a.old, "new": a.new} | ({"detail": str(a.detail)} if a.detail else {})
+                for a in self.attributes
+            ],
+            "text": self.text,
+            "offset": self.offset and list(self.offset),
+            "placements": len(self.new_places or self.old_places),
+        }
+
+
+@dataclass(eq=False)
+class Diff:
+    old: Drawing = field(repr=False)
+    new: Drawing = field(repr=False)
+    options: DiffOptions
+    changes: list[Change]
+    notes: list[Note]
+    partners: Ints = field(repr=False)  # for each element of `new`: its index in `old`, or -1
+
+    @property
+    def identical(self) -> bool:
+        return not self.changes
+
+    @property
+    def summary(self) -> dict[str, int]:
+        counts = Counter(change.result for change in self.changes)
+        return {result: counts[result] for result in RESULTS}
+
+    @property
+    def problems(self) -> list[Phrase]:
+        """Why the comparison is not complete."""
+        return self._of_both("problems")
+
+    @property
+    def warnings(self) -> list[Phrase]:
+        return self._of_both("warnings")
+
+    def _of_both(self, name: str) -> list[Phrase]:
+        named = ((drawing.name, phrase) for drawing in (self.old, self.new) for phrase in getattr(drawing, name))
+        return list(dict.fromkeys(Phrase(f"{file}: {phrase.en}", f"{file}: {phrase.ja}") for file, phrase in named))
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "old": self.old.name,
+            "new": self.new.name,
+            "identical": self.identical,
+            "summary": self.summary,
+            "changes": [change.to_json() for change in self.changes],
+            "notes": [{"code": note.code, "message": str(note.message)} for note in self.notes],
+            "warnings": list(map(str, self.warnings)),
+            "problems": list(map(str, self.problems)),
+            "options": asdict(self.options),
+        }
+
+
+def plain(value: Any) -> Any:
+    """A parameter's value as JSON holds it."""
+    if isinstance(value, Boundary):
+        return plain(value.segments)
+    if isinstance(value, UserLineType | Pattern | Segment):
+        return {key: plain(item) for key, item in value._asdict().items()}
+    if isinstance(value, tuple):
+        return [plain(item) for item in value]
+    return value
