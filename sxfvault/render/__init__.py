@@ -1,0 +1,1 @@
+"""Paint scenes: one front end, and a small back end for each output."""

@@ -1,0 +1,80 @@
+"""What a picture shows: parts of scenes in their own or a given colour, and numbered clouds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from sxfvault.arrays import Bools
+from sxfvault.geometry.layout import scene_of
+from sxfvault.geometry.scene import Scene, union
+from sxfvault.model.attribution import attribution_of
+from sxfvault.model.drawing import Box, Drawing
+from sxfvault.model.styles import Rgb
+
+WHITE: Rgb = (255, 255, 255)
+BLACK: Rgb = (0, 0, 0)
+GREY: Rgb = (158, 163, 170)
+# They differ in lightness as well as hue, so they stay apart with any kind of colour blindness.
+RESULT_COLOURS: dict[str, Rgb] = {"added": (0, 84, 200), "removed": (190, 30, 45), "changed": (226, 146, 0)}
+CLOUD: Rgb = (70, 70, 82)
+RED_LINE: Rgb = (220, 0, 120)
+
+
+@dataclass(eq=False)
+class Overlay:
+    name: str
+    scene: Scene
+    spots: Bools
+    colour: Rgb | None = None  # None for the drawing's own colours
+    stressed: bool = False  # drawn heavier, and invisible things are outlined
+    former: bool = False  # no longer there: dashed
+    opacity: float = 1
+
+
+class Cloud(NamedTuple):
+    label: str
+    box: Box
+
+
+@dataclass(eq=False)
+class View:
+    box: Box
+    sheets: list[Box]
+    overlays: list[Overlay]
+    clouds: list[Cloud] = field(default_factory=list)
+    background: Rgb = WHITE
+
+    def cropped(self, box: Box, aspect: float = 1.5, least: float = 24) -> View:
+        return replace(self, box=framed(box, aspect, least))
+
+
+def framed(box: Box, aspect: float, least: float) -> Box:
+    """A box of this aspect around `box`, with a margin."""
+    x, y = (box[0] + box[2]) / 2, (box[1] + box[3]) / 2
+    half = max((box[2] - box[0]) * 1.25, (box[3] - box[1]) * 1.25 * aspect, least) / 2
+    return x - half, y - half / aspect, x + half, y + half / aspect
+
+
+def sheet_box(drawing: Drawing) -> Box:
+    return 0, 0, max(drawing.sheet.width, 1), max(drawing.sheet.height, 1)
+
+
+def around(boxes: list[Box], margin: float = 0.01) -> Box:
+    left, bottom, right, top = union(np.array(boxes, float)) or (0, 0, 1, 1)
+    pad = margin * max(right - left, top - bottom)
+    return left - pad, bottom - pad, right + pad, top + pad
+
+
+def view_of(drawing: Drawing, colour: Rgb | None = None, background: Rgb | None = None) -> View:
+    """The sheet as a CAD program shows it, or all in one colour."""
+    scene, marker = scene_of(drawing), attribution_of(drawing).background
+    background = background or (marker.rgb if marker and not colour else WHITE)
+    sheet = sheet_box(drawing)
+    return View(sheet, [sheet], [Overlay("drawing", scene, ~scene.hidden, colour)], background=background)
+
+
+def hex_colour(rgb: Rgb) -> str:
+    return "#{:02x}{:02x}{:02x}".format(*rgb)

@@ -1,0 +1,61 @@
+"""A diff as a picture: the unchanged in grey, the changes in colour, and clouds round them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+import numpy as np
+
+from sxfvault.arrays import Bools
+from sxfvault.diff.values import Change, Diff
+from sxfvault.geometry.layout import inside_placements, scene_of
+from sxfvault.geometry.placements import placements_of
+from sxfvault.geometry.scene import Scene
+from sxfvault.language import tr
+from sxfvault.render.clouds import cluster
+from sxfvault.render.view import GREY, RESULT_COLOURS, Cloud, Overlay, View, around, hex_colour, sheet_box
+
+
+def spots_of(scene: Scene, elements: list[int]) -> Bools:
+    """Where these elements appear, and everything that the placements among them place."""
+    chosen = np.zeros(len(scene.drawing), bool)
+    chosen[elements] = True
+    return chosen[scene.elements] | inside_placements(placements_of(scene.drawing), chosen)[scene.placements]
+
+
+def places_of(change: Change) -> tuple[tuple[float, float, float, float], ...]:
+    return tuple(dict.fromkeys(change.old_places + change.new_places))
+
+
+def change_view(diff: Diff, changes: list[Change] | None = None) -> tuple[View, list[list[int]]]:
+    """The picture, and for each change the numbers of its clouds."""
+    changes = diff.changes if changes is None else changes
+    old, new = scene_of(diff.old), scene_of(diff.new)
+    olds, news = defaultdict(list), defaultdict(list)
+    for change in changes:
+        olds[change.result] += change.old_elements
+        news[change.result] += change.new_elements
+    added, removed = spots_of(new, news["added"]), spots_of(old, olds["removed"])
+    after, before = spots_of(new, news["changed"]) & ~added, spots_of(old, olds["changed"]) & ~removed
+    overlays = [
+        Overlay("unchanged", new, ~new.hidden & ~added & ~after, GREY),
+        Overlay("changed before", old, before, RESULT_COLOURS["changed"], stressed=True, former=True, opacity=0.4),
+        Overlay("removed", old, removed, RESULT_COLOURS["removed"], stressed=True, former=True),
+        Overlay("changed", new, after, RESULT_COLOURS["changed"], stressed=True),
+        Overlay("added", new, added, RESULT_COLOURS["added"], stressed=True),
+    ]
+    sheets = list(dict.fromkeys([sheet_box(diff.new), sheet_box(diff.old)]))
+    places = list(map(places_of, changes))
+    numbers, boxes = cluster(np.array([box for found in places for box in found]).reshape(-1, 4), sheets[0])
+    numbered = iter((numbers + 1).tolist())
+    clouds = [Cloud(str(index), box) for index, box in enumerate(boxes, 1)]
+    return View(around(sheets), sheets, overlays, clouds), [sorted({next(numbered) for _ in found}) for found in places]
+
+
+def change_legend() -> list[tuple[str, str]]:
+    return [
+        (hex_colour(RESULT_COLOURS["added"]), tr("added", "追加")),
+        (hex_colour(RESULT_COLOURS["removed"]), tr("removed (dashed)", "削除（破線）")),
+        (hex_colour(RESULT_COLOURS["changed"]), tr("changed (before: pale)", "変更（変更前は淡色）")),
+        (hex_colour(GREY), tr("unchanged", "変更なし")),
+    ]

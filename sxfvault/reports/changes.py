@@ -1,0 +1,146 @@
+"""The change report."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from sxfvault.diff.folding import fold
+from sxfvault.diff.values import Change, Diff, DiffOptions
+from sxfvault.diff.wording import RESULT_WORDS, describe, details, place_text, summary_text
+from sxfvault.files import unsupported_suffix
+from sxfvault.formats.archive import base_name
+from sxfvault.geometry.title_block import FIELDS, title_block
+from sxfvault.identity.digest import logical_digest
+from sxfvault.language import tr
+from sxfvault.model.drawing import Drawing
+from sxfvault.model.kinds import kind_label
+from sxfvault.reports.change_view import change_legend, change_view, places_of
+from sxfvault.reports.document import REPORT_SUFFIXES, Cell, Column, Report, Row, Section, write_report
+
+CHANGE_REPORT_SUFFIXES = (*REPORT_SUFFIXES, ".sfc")
+
+
+def write_change_report(diff: Diff, path: Path) -> None:
+    if path.suffix.lower() == ".sfc":
+        from sxfvault.reports.change_drawing import write_change_drawing
+
+        write_change_drawing(diff, path)
+    elif path.suffix.lower() in (*REPORT_SUFFIXES, ".htm"):
+        write_report(change_report(diff), path)
+    else:
+        raise unsupported_suffix(path, CHANGE_REPORT_SUFFIXES)
+
+
+def change_report(diff: Diff) -> Report:
+    view, clouds = change_view(diff)
+    section = Section(
+        tr("Changes", "変更一覧"),
+        change_columns(),
+        change_rows(diff, diff.changes, clouds),
+        tr("There is no logical change.", "論理的な変更はありません。"),
+    )
+    title = title_block(diff.new)["title"]
+    names = f"{base_name(diff.old.name)} → {base_name(diff.new.name)}"
+    return Report(
+        title=f"{tr('Change report', '変更報告書')}  {title}  {names}",
+        verdict=verdict_text(diff),
+        tone="bad" if diff.problems else "good" if diff.identical else "",
+        facts=[
+            *title_facts(diff.new),
+            drawing_fact(tr("Before", "変更前"), diff.old),
+            drawing_fact(tr("After", "変更後"), diff.new),
+            *option_facts(diff.options),
+        ],
+        sections=[section],
+        view=view,
+        legend=change_legend(),
+        alerts=list(map(str, diff.problems + diff.warnings)),
+        notes=[str(note.message) for note in diff.notes],
+    )
+
+
+def verdict_text(diff: Diff) -> str:
+    incomplete = tr(" (incomplete: a referenced file could not be read)", "（参照ファイルを読めないため未完）")
+    return summary_text(diff.summary) + incomplete * bool(diff.problems)
+
+
+def title_facts(drawing: Drawing) -> list[tuple[str, str]]:
+    said = [f"{FIELDS[name]}: {text}" for name, text in title_block(drawing).items() if text]
+    return [(tr("Title block", "表題欄"), "   ".join(said))] if said else []
+
+
+def drawing_fact(label: str, drawing: Drawing) -> tuple[str, str]:
+    header = drawing.header
+    about = ", ".join(filter(None, (f"{header.format.upper()} {header.version}", header.application, header.time)))
+    return label, f"{drawing.name} ({about})\n{tr('logical digest', '論理ダイジェスト')} {logical_digest(drawing)}"
+
+
+def option_facts(options: DiffOptions) -> list[tuple[str, str]]:
+    compared, ignored = tr("compared", "比較する"), tr("ignored", "無視する")
+    settings = (
+        f"{tr('tolerance', '許容差')} {options.tolerance:g} mm",
+        f"{tr('colour, line type, width and font', '色・線種・線幅・フォント')}: {ignored if options.ignore_style else compared}",
+        f"{tr('layers', 'レイヤ')}: {ignored if options.ignore_layers else compared}",
+        f"{tr('excluded layers', '除外レイヤ')}: {', '.join(options.exclude_layers) or tr('none', 'なし')}",
+    )
+    return [(tr("Options", "比較条件"), " / ".join(settings))]
+
+
+def change_columns() -> list[Column]:
+    return [
+        Column(tr("Cloud", "雲"), 5),
+        Column(tr("Result", "区分"), 7, is_verdict=True),
+        Column(tr("What", "内容"), 46),
+        Column(tr("Layer", "レイヤ"), 17),
+        Column(tr("Place (mm)", "位置 (mm)"), 19),
+        Column(tr("Kind", "種類"), 14, sheets_only=True),
+        Column(tr("Old id", "旧ID"), 8, sheets_only=True),
+        Column(tr("New id", "新ID"), 8, sheets_only=True),
+        Column(tr("All parameters and attributes", "全パラメータ・属性"), 60, sheets_only=True),
+    ]
+
+
+def _listed(numbers: list[int]) -> Cell:
+    return (
+        numbers[0]
+        if len(numbers) == 1
+        else ("," if len(numbers) == 2 else "…").join(map(str, numbers[:1] + numbers[-1:]))
+    )
+
+
+def where_text(change: Change, diff: Diff) -> str:
+    count = len(change.new_places or change.old_places)
+    place = place_text((change.new_places or change.old_places or (None,))[0], diff.new.sheet)
+    return "\n".join(
+        filter(None, (place + tr(f" and {count - 1} more", f" ほか {count - 1} か所") * (count > 1), change.figure))
+    )
+
+
+def change_rows(diff: Diff, changes: list[Change], clouds: list[list[int]]) -> list[Row]:
+    clouds_of = {id(change): numbers for change, numbers in zip(changes, clouds, strict=True)}
+
+    def row(change: Change, text: str) -> Row:
+        cells: list[Cell] = [
+            _listed(clouds_of[id(change)]),
+            str(RESULT_WORDS[change.result]),
+            text,
+            change.layer or "",
+            where_text(change, diff),
+        ]
+        cells += [kind_label(change.kind), change.old_id or "", change.new_id or "", "\n".join(details(change))]
+        return Row(cells, change.result, places_of(change))
+
+    rows = []
+    for group in sorted(
+        fold(diff, changes), key=lambda group: (len(group.changes) > 1, clouds_of[id(group.first)][:1])
+    ):
+        rows.append(folded := row(group.first, group.text))
+        if len(group.changes) > 1:
+            folded.children = [row(change, describe(change, diff)) for change in group.changes]
+            layers = sorted({change.layer or "" for change in group.changes})
+            folded.cells[0] = _listed(sorted({number for change in group.changes for number in clouds_of[id(change)]}))
+            folded.cells[3:5] = ", ".join(layers[:3]) + " …" * (len(layers) > 3), group.first.figure or ""
+            folded.places = tuple(
+                box for child in folded.children[:: len(group.changes) // 250 + 1] for box in child.places
+            )
+    return rows

@@ -1,0 +1,123 @@
+"""A report's content, apart from its file format."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from sxfvault import __version__
+from sxfvault.files import unsupported_suffix, write_atomically
+from sxfvault.language import tr
+from sxfvault.model.drawing import Box
+from sxfvault.render.view import View
+
+Tone = Literal["", "added", "removed", "changed", "good", "bad", "doubt"]
+Cell = str | int | float | View
+
+REPORT_SUFFIXES = (".html", ".pdf", ".xlsx", ".csv")
+TONE_COLOURS: dict[Tone, str] = {
+    "": "#1c2128",
+    "added": "#0054c8",
+    "removed": "#be1e2d",
+    "changed": "#8f5c00",
+    "good": "#0b6e4f",
+    "bad": "#be1e2d",
+    "doubt": "#8f5c00",
+}
+
+
+class Column(NamedTuple):
+    title: str
+    width: float  # in characters
+    is_verdict: bool = False  # takes the row's tone
+    sheets_only: bool = False  # detail that only a spreadsheet has room for
+
+
+@dataclass
+class Row:
+    cells: list[Cell]
+    tone: Tone = ""
+    places: tuple[Box, ...] = ()
+    children: list[Row] = field(default_factory=list)  # the rows that this one stands for
+
+
+@dataclass
+class Section:
+    heading: str
+    columns: list[Column]
+    rows: list[Row]
+    if_empty: str = ""
+
+    def leaves(self) -> Iterator[Row]:
+        for row in self.rows:
+            yield from row.children or (row,)
+
+    def page_columns(self) -> list[tuple[int, Column]]:
+        return [(index, column) for index, column in enumerate(self.columns) if not column.sheets_only]
+
+    def abridged(self, most: int) -> list[tuple[Row, bool]]:
+        """Rows for a page, and whether each is a child. Past `most`, a row says how many are left out."""
+        listed: list[tuple[Row, bool]] = []
+        room = max(0, most - len(self.rows))
+        for row in self.rows[:most]:
+            children = row.children[: max(3, room // 2)]
+            room = max(0, room - len(children))
+            listed += [(row, False), *((child, True) for child in children)]
+            listed += (
+                [(self._left_out(len(row.children) - len(children)), True)] if len(children) < len(row.children) else []
+            )
+        return listed + ([(self._left_out(len(self.rows) - most), False)] if len(self.rows) > most else [])
+
+    def _left_out(self, count: int) -> Row:
+        widest = max(self.page_columns(), key=lambda pair: pair[1].width)[0]
+        text = tr(
+            f"{count:,} more; the XLSX report lists them all.", f"ほか {count:,} 件。全件は XLSX の報告書にあります。"
+        )
+        return Row([text if index == widest else "" for index in range(len(self.columns))])
+
+
+@dataclass
+class Report:
+    title: str
+    verdict: str
+    tone: Tone
+    facts: list[tuple[str, str]]
+    sections: list[Section]
+    view: View | None = None
+    legend: list[tuple[str, str]] = field(default_factory=list)  # colour and meaning
+    alerts: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    signatures: bool = True
+
+    def all_facts(self) -> list[tuple[str, str]]:
+        return [*self.facts, (tr("Made", "作成"), f"{local_time(datetime.now().astimezone())}  sxfvault {__version__}")]
+
+
+def local_time(moment: datetime) -> str:
+    return moment.astimezone().strftime("%Y-%m-%d %H:%M:%S %z")
+
+
+def write_report(report: Report, path: Path) -> None:
+    match path.suffix.lower():
+        case ".html" | ".htm":
+            from sxfvault.reports.html import to_html
+
+            data = to_html(report).encode("utf-8", "replace")
+        case ".pdf":
+            from sxfvault.reports.pdf import to_pdf
+
+            data = to_pdf(report)
+        case ".xlsx":
+            from sxfvault.reports.spreadsheets import to_xlsx
+
+            data = to_xlsx(report)
+        case ".csv":
+            from sxfvault.reports.spreadsheets import to_csv
+
+            data = to_csv(report)
+        case _:
+            raise unsupported_suffix(path, REPORT_SUFFIXES)
+    write_atomically(path, data)
