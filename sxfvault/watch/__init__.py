@@ -1,0 +1,1 @@
+"""Keep a vault up to date with its folder."""

@@ -1,0 +1,143 @@
+"""Take one file into the vault, inside the caller's transaction."""
+
+from __future__ import annotations
+
+import secrets
+from functools import partial
+from typing import Any
+
+from sqlalchemy import Connection, insert, select
+
+from sxfvault.diff.compare import compare
+from sxfvault.diff.folding import fold
+from sxfvault.diff.wording import RESULT_SIGNS
+from sxfvault.errors import SxfError
+from sxfvault.geometry.title_block import title_block
+from sxfvault.identity.digest import logical_digest
+from sxfvault.identity.likeness import sketch
+from sxfvault.language import Phrase, in_both_languages
+from sxfvault.model.attribution import logical_elements
+from sxfvault.model.drawing import Drawing
+from sxfvault.vault.bundle import Bundle, roles
+from sxfvault.vault.history import History, Revision, find_revisions, history_of
+from sxfvault.vault.lineage import Placement, place, revision_at
+from sxfvault.vault.originals import put_original
+from sxfvault.vault.repository import Repository
+from sxfvault.vault.schema import names, revisions, sketches, unreadable
+from sxfvault.vault.snapshots import put_snapshot
+
+_HIGHLIGHTS = 8
+_MOST_CHANGES_FOLDED = 20_000
+
+
+def change_fields(before: Drawing | None, after: Drawing) -> dict[str, Any]:
+    """What `log` says about a revision, against its parent."""
+    if before is None:
+        return {
+            "logical_change": True,
+            "summary": {"added": int(logical_elements(after).sum()), "removed": 0, "changed": 0},
+            "highlights": [],
+        }
+    diff = compare(before, after)
+
+    def lines() -> list[str]:
+        folds = fold(diff) if len(diff.changes) <= _MOST_CHANGES_FOLDED else []
+        return [f"{RESULT_SIGNS[group.first.result]} {group.text[:200]}" for group in folds[:_HIGHLIGHTS]] + ["…"] * (
+            len(folds) > _HIGHLIGHTS
+        )
+
+    return {
+        "logical_change": not diff.identical,
+        "summary": diff.summary,
+        "highlights": list(zip(*in_both_languages(lines), strict=True)),
+    }
+
+
+def content_fields(
+    repository: Repository, db: Connection, bundle: Bundle, drawing: Drawing, parent: Revision | None
+) -> dict[str, Any]:
+    """Stores the bytes and the features, and returns all that follows from them."""
+    fields = bundle.store(db, parent.sha256, parent.facts["companions"]) if parent else bundle.store(db)
+    put_snapshot(db, bundle.content, drawing, partial(put_original, db))
+    fields |= change_fields(repository.drawing(db, parent.content) if parent else None, drawing)
+    repository.remember(bundle.content, drawing)
+    claims = {"header": drawing.header._asdict(), "title": title_block(drawing), "problems": drawing.problems}
+    return fields | claims | {"content": bundle.content, "digest": logical_digest(drawing)}
+
+
+def index_sketch(db: Connection, revision_id: str, drawing: Drawing) -> None:
+    if keys := sketch(drawing):
+        db.execute(insert(sketches).prefix_with("OR IGNORE"), [{"key": key, "revision": revision_id} for key in keys])
+
+
+def ingest(repository: Repository, db: Connection, bundle: Bundle, drawing: Drawing) -> Revision | None:
+    """The new revision, or None if the bytes were known and at most a name or a late companion was added."""
+    held = revision_at(db, bundle.path)
+    same_file = find_revisions(db, revisions.c.sha256 == bundle.sha256)
+    same_file.sort(key=lambda revision: revision.id == held)
+    ours = roles(bundle.hashes)
+    known = [revision for revision in same_file if ours == roles(revision.facts["companions"])]
+    # A companion that is missing, or has yet to arrive, makes no new revision.
+    known = [r for r in same_file if r.id == held and ours < roles(r.facts["companions"]) and not known] or known
+    known = known or [revision for revision in same_file if ours < roles(revision.facts["companions"])]
+    placement, fields = None, dict[str, Any]()
+    if known:
+        history = history_of(db, known[-1].id)
+        if known[-1].id == held or held not in history.by_id or not held or _is_later(history, known[-1], held):
+            if not db.scalar(
+                select(names.c.present).where(
+                    names.c.path == bundle.path, names.c.revision == known[-1].id, names.c.present
+                )
+            ):
+                repository.record(db, "name", revision=known[-1].id, path=bundle.path)
+            return None
+        why = Phrase("the same path went back to earlier bytes", "同じパスの内容が以前の版に戻った")
+        placement, fields = Placement(history, history.by_id[held], why, []), {"reverts_to": known[-1].id}
+    elif same_file and _complete(repository, db, same_file[-1], bundle, drawing):
+        return ingest(repository, db, bundle, drawing)
+
+    placement = placement or place(repository, db, bundle.path, drawing, logical_digest(drawing))
+    revision_id = secrets.token_hex(16)
+    fields |= content_fields(repository, db, bundle, drawing, placement.parent)
+    fields |= {
+        "id": revision_id,
+        "drawing": placement.history.id if placement.history else revision_id,
+        "why": placement.why,
+    }
+    fields |= {
+        "parent": placement.parent and placement.parent.id,
+        "superseded": placement.is_older,
+        "suggestions": placement.suggestions,
+    }
+    repository.record(db, "ingest", **fields)
+    index_sketch(db, revision_id, drawing)
+    return find_revisions(db, revisions.c.id == revision_id)[0]
+
+
+def _is_later(history: History, revision: Revision, held: str) -> bool:
+    """Copying a later revision over an earlier file gives it one more name; it does not go back."""
+    return revision in history.descendants(history.by_id[held]) or revision in history.tips
+
+
+def _complete(repository: Repository, db: Connection, revision: Revision, bundle: Bundle, drawing: Drawing) -> bool:
+    """A SAF or raster that arrives after its drawing belongs to the same revision, unless that has moved on."""
+    history = history_of(db, revision.id)
+    if (
+        bundle.path != revision.path
+        or not roles(revision.facts["companions"]) < roles(bundle.hashes)
+        or len(history.descendants(revision)) > 1
+    ):
+        return False
+    fields = content_fields(repository, db, bundle, drawing, history.parent(revision))
+    repository.record(db, "complete", id=revision.id, **fields)
+    index_sketch(db, revision.id, drawing)
+    return True
+
+
+def keep_unreadable(repository: Repository, db: Connection, bundle: Bundle, error: SxfError) -> None:
+    """A file that cannot be parsed is no revision, but its bytes are kept."""
+    kept = db.scalar(
+        select(unreadable.c.seq).where(unreadable.c.path == bundle.path, unreadable.c.sha256 == bundle.sha256)
+    )
+    if bundle.data and kept is None:
+        repository.record(db, "keep", **bundle.store(db), problem=error.phrase)

@@ -1,0 +1,64 @@
+"""Backing up the vault, and rebuilding all that can be derived from the journal and the originals."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from sqlalchemy import Connection, delete, update
+
+from sxfvault import progress
+from sxfvault.errors import from_os_error
+from sxfvault.files import already_exists
+from sxfvault.identity.fingerprint import CANONICAL_VERSION
+from sxfvault.language import tr
+from sxfvault.vault import journal, projection
+from sxfvault.vault.bundle import Bundle
+from sxfvault.vault.database import FILE_NAME
+from sxfvault.vault.ingest import index_sketch
+from sxfvault.vault.originals import sha256
+from sxfvault.vault.repository import Repository
+from sxfvault.vault.schema import FEATURE_STORE, PROJECTIONS, seen_files, settings
+from sxfvault.vault.seen import unsealed_paths
+from sxfvault.vault.snapshots import put_snapshot
+
+
+def backup(repository: Repository, folder: Path) -> Path:
+    """The copy is a vault folder of its own, which `--vault` opens."""
+    target = folder / FILE_NAME
+    if target.exists():
+        raise already_exists(target)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise from_os_error(error, folder) from None
+    repository.database.copy_to(target)
+    return target
+
+
+def derive(source: Connection, target: Connection, *, features: bool = True) -> int:
+    """Fills the empty tables of `target` from the journal and originals of `source`. Returns how many were parsed."""
+    entries, count = list(journal.entries(source)), 0
+    for entry in entries:
+        projection.apply(target, entry)
+        if features and entry.action in projection.WITH_SNAPSHOT:
+            progress.report(tr("Reading the originals", "原本を読み込み中"), entry.seq / len(entries))
+            fields = entry.fields
+            drawing = Bundle.load(source, fields["path"], fields["sha256"], fields["companions"]).parse()
+            put_snapshot(target, fields["content"], drawing, sha256)
+            if "digest" in fields:
+                index_sketch(target, fields["id"], drawing)
+            count += 1
+    return count
+
+
+def rebuild(repository: Repository) -> int:
+    """The journal and the originals are only read."""
+    repository.forget()
+    with repository.writing() as db:
+        for table in (*PROJECTIONS, *FEATURE_STORE):
+            db.execute(delete(table))
+        db.execute(delete(seen_files).where(seen_files.c.path.in_(unsealed_paths(db))))
+        count = derive(db, db)
+        db.execute(update(settings).where(settings.c.name == "canonical_version").values(value=str(CANONICAL_VERSION)))
+        repository.record(db, "rebuild", originals=count)
+    return count

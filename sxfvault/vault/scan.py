@@ -1,0 +1,295 @@
+"""Bring the vault up to date with the folder. A scan is the truth; the watcher only decides when to run one."""
+
+from __future__ import annotations
+
+import json
+import posixpath
+import re
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import delete, select
+
+from sxfvault import progress
+from sxfvault.errors import CancelledError, FormatError, IncompleteError, SxfError, from_os_error
+from sxfvault.formats.archive import base_name, drawing_start, is_archive
+from sxfvault.formats.encoding import name_key
+from sxfvault.formats.folders import Found, Listing, Stamp, list_folder, offline, readable_name
+from sxfvault.formats.part21 import peek_header
+from sxfvault.formats.reading import Companions, read_bytes, read_drawing, saf_name
+from sxfvault.language import Phrase
+from sxfvault.model.drawing import REPORT_AUTHOR, Drawing
+from sxfvault.model.naming import natural_order, official_name
+from sxfvault.vault.bundle import Bundle
+from sxfvault.vault.history import Revision
+from sxfvault.vault.ingest import ingest, keep_unreadable
+from sxfvault.vault.originals import has_original
+from sxfvault.vault.repository import Repository
+from sxfvault.vault.schema import names, seen_files
+from sxfvault.vault.seen import Problem, Seen, note_seen, read_seen, stored_problems
+
+_COARSE_CLOCK_SECONDS = 2
+_NOT_DOWNLOADED = Phrase(
+    "The file is a cloud placeholder and has not been read. Set the folder to be kept on this device.",
+    "クラウド上にだけあるファイルのため読んでいません。フォルダを「このデバイス上で常に保持する」にしてください。",
+)
+_STILL_CHANGING = Phrase(
+    "The file changed while it was read. Scan again.",
+    "読み込み中にファイルが変わりました。もう一度スキャンしてください。",
+)
+
+
+@dataclass
+class ScanResult:
+    revisions: list[Revision] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    waiting: list[str] = field(default_factory=list)  # files that are not stable or complete yet
+
+    @property
+    def ingested(self) -> int:
+        return len(self.revisions)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "ingested": self.ingested,
+            "revisions": [
+                {"path": revision.path, "number": revision.number, "logical_change": revision.logical_change}
+                for revision in self.revisions
+            ],
+            "problems": [problem.to_json() for problem in self.problems],
+        }
+
+
+class Patience:
+    """How long a watcher lets files rest. It remembers since when each has looked as it does."""
+
+    def __init__(self, settle: float = 0.4, companions: float = 6) -> None:
+        self.settle = settle
+        self.companions = companions  # for the rest of a drawing, its SAF and its rasters; and for a file's missing end
+        self._since: dict[str, tuple[object, float]] = {}
+        self.until: dict[str, float] = {}  # the age at which an incomplete file is worth reading again
+
+    def age(self, path: str, stamps: object) -> float:
+        if self._since.get(path, (None, 0))[0] != stamps:
+            self._since[path] = stamps, time.monotonic()
+            self.until.pop(path, None)
+        return time.monotonic() - self._since[path][1]
+
+    def has_run_out(self, path: str) -> bool:
+        return time.monotonic() - self._since[path][1] > self.companions
+
+
+def scan(repository: Repository, *, full: bool = False, patience: Patience | None = None) -> ScanResult:
+    return _Scan(repository, patience).run(full)
+
+
+def _arrival_order(found: Found) -> tuple[Any, ...]:
+    """Life cycle and revision character, then the time in the header, then the file's own."""
+    try:
+        with found.file.open("rb") as stream:
+            start = stream.read(4096)
+        saved = peek_header(drawing_start(found.file) if is_archive(start) else start).time
+        modified = found.file.stat().st_mtime_ns
+    except OSError:
+        saved, modified = "", 0
+    when = [int(number) for number in re.findall("[0-9]{1,4}", saved)[:6]] or list(time.localtime(modified / 1e9)[:6])
+    official = official_name(found.path)
+    return official.rank if official else None, when, modified, natural_order(found.path), found.path
+
+
+def _in_order(files: list[Found]) -> list[Found]:
+    """Official names keep their order. An informal one goes before the first of them that was saved after it."""
+    if len(files) < 2:
+        return files
+    keys = {found.path: _arrival_order(found) for found in files}
+    official = sorted((found for found in files if keys[found.path][0]), key=lambda found: keys[found.path])
+    informal = sorted(
+        (found for found in files if not keys[found.path][0]), key=lambda found: keys[found.path][1:], reverse=True
+    )
+    ordered = []
+    for found in official:
+        while informal and keys[informal[-1].path][1] < keys[found.path][1]:
+            ordered.append(informal.pop())
+        ordered.append(found)
+    return ordered + informal[::-1]
+
+
+class _Scan:
+    def __init__(self, repository: Repository, patience: Patience | None) -> None:
+        self.repository, self.patience = repository, patience
+        self.result = ScanResult()
+        with repository.reading() as db:
+            self.seen = read_seen(db)
+            self.present = set(db.scalars(select(names.c.path).where(names.c.present)))
+
+    def run(self, full: bool) -> ScanResult:
+        listing = list_folder(self.repository.root, self.repository.folder)
+        if listing.is_empty and self.present:
+            raise offline(self.repository.root)  # an unmounted share looks like an empty folder
+        due = _in_order([found for found in listing.drawings.values() if self._is_due(found, full)])
+        for index, found in enumerate(due):
+            progress.report(found.path, index / len(due))
+            self._take(found)
+        self._note_deletions(listing)
+        with self.repository.reading() as db:
+            stored = [problem for problem in stored_problems(db) if problem.path not in self.result.waiting]
+        self.result.problems += stored + [Problem(*pair) for pair in listing.unreachable.items()]
+        return self.result
+
+    def _is_due(self, found: Found, full: bool) -> bool:
+        seen = self.seen.get(found.path, Seen())
+        stamps = found.stamps(json.loads(seen.wanted))
+        if stamps[0] is None or (json.dumps(stamps) == seen.stamp and not full):
+            return False
+        if any(stamp and stamp.is_placeholder for stamp in stamps):
+            self._note_only(
+                found, json.dumps(stamps), json.loads(seen.wanted), [SxfError(_NOT_DOWNLOADED, file=found.path).phrase]
+            )
+            return False
+        if self.patience is None:
+            return True
+        wait = self.patience.companions if _is_half_replaced(seen.stamp, stamps) else self.patience.settle
+        if self.patience.age(found.path, stamps) < max(wait, self.patience.until.get(found.path, 0)):
+            self.result.waiting.append(found.path)
+            return False
+        return True
+
+    def _wait_longer(self, found: Found) -> bool:
+        """For a watcher: whether the rest of an incomplete file or set of files may yet come."""
+        if self.patience is None or found.path in self.patience.until:
+            return False
+        self.patience.until[found.path] = self.patience.companions
+        self.result.waiting.append(found.path)
+        return True
+
+    def _take(self, found: Found) -> None:
+        stamps: dict[str, Stamp] = {}
+        files = {readable_name(entry.name): Path(entry) for entry in found.beside.values()}
+        failures: list[SxfError] = []
+
+        def load(name: str) -> bytes:
+            try:
+                stamps[name] = Stamp.of(files[name].stat())
+                return read_bytes(files[name])
+            except (SxfError, OSError) as error:
+                failures.append(error if isinstance(error, SxfError) else from_os_error(error))
+                raise failures[-1] from None
+
+        name, companions = base_name(found.path), Companions(files.keys, load)
+        files[name] = found.file
+        data = b""
+        try:
+            data = load(name)
+            if not is_archive(data):
+                companions.get(saf_name(name))  # kept even if nothing refers to it
+            outcome: Drawing | SxfError = read_drawing(data, found.path, companions)
+        except CancelledError:
+            raise
+        except SxfError as error:
+            outcome = error
+        wanted = sorted(companions.wanted, key=lambda key: (not key.endswith(".saf"), key))
+        if failures and not isinstance(failures[0], FormatError):
+            self._retry_later(found, failures[0].phrase)
+        elif any(_stamp_now(files[read]) != stamp for read, stamp in stamps.items()):
+            self._retry_later(found, SxfError(_STILL_CHANGING, file=found.path).phrase)
+        elif not (_is_incomplete(outcome) and self._wait_longer(found)):
+            by_key = {name_key(read): stamp for read, stamp in stamps.items()}
+            stamp = _stamp_text([stamps.get(name), *map(by_key.get, wanted)])
+            self._store(
+                found, Bundle(found.path, data, dict(companions.found)), companions.incomplete, outcome, stamp, wanted
+            )
+
+    def _retry_later(self, found: Found, why: Phrase) -> None:
+        """Locked by a CAD program, or still being written. Nothing is noted, so the next scan reads it again."""
+        if found.file.exists():
+            self.result.waiting.append(found.path)
+            if self.patience is None or self.patience.has_run_out(found.path):
+                self.result.problems.append(Problem(found.path, why))
+
+    def _store(
+        self,
+        found: Found,
+        bundle: Bundle,
+        cut_off: list[IncompleteError],
+        outcome: Drawing | SxfError,
+        stamp: str,
+        wanted: list[str],
+    ) -> None:
+        problems = (
+            [outcome.phrase]
+            if isinstance(outcome, SxfError)
+            else [SxfError(problem, file=found.path).phrase for problem in outcome.problems]
+        )
+        # A half-copied companion is no part of a revision; the whole one completes it later.
+        apart = {error: bundle.companions.pop(error.file or "", b"") for error in cut_off}
+        outcome = bundle.parse() if apart else outcome
+        with self.repository.writing() as db:
+            noted = db.scalar(select(seen_files.c.stamp).where(seen_files.c.path == found.path)) or ""
+            if noted != self.seen.get(found.path, Seen()).stamp and has_original(db, bundle.sha256):
+                return  # another program got there first
+            revision = None
+            for error, data in apart.items():
+                keep_unreadable(
+                    self.repository,
+                    db,
+                    Bundle(posixpath.join(posixpath.dirname(found.path), error.file or ""), data),
+                    error,
+                )
+            if isinstance(outcome, SxfError):
+                keep_unreadable(self.repository, db, bundle, outcome)
+            elif outcome.header.author != REPORT_AUTHOR:
+                revision = ingest(self.repository, db, bundle, outcome)
+            note_seen(db, found.path, stamp, wanted, problems)
+        self.result.revisions += [revision] if revision else []
+
+    def _note_only(self, found: Found, stamp: str, wanted: list[str], problems: list[Phrase]) -> None:
+        with self.repository.writing() as db:
+            note_seen(db, found.path, stamp, wanted, problems)
+
+    def _note_deletions(self, listing: Listing) -> None:
+        missing = [
+            path
+            for path in sorted(self.present | self.seen.keys())
+            if path not in listing.drawings and listing.could_see(path)
+        ]
+        if self.patience:
+            # Saving by rename leaves the path empty for a moment.
+            early = [path for path in missing if self.patience.age(path, "missing") < 4 * self.patience.settle]
+            self.result.waiting += early
+            missing = [path for path in missing if path not in early]
+        if missing:
+            with self.repository.writing() as db:
+                still_present = set(db.scalars(select(names.c.path).where(names.c.present)))
+                if gone := [path for path in missing if path in still_present]:
+                    self.repository.record(db, "gone", paths=gone)
+                for path in missing:
+                    db.execute(delete(seen_files).where(seen_files.c.path == path))
+
+
+def _is_half_replaced(noted: str, stamps: list[Stamp | None]) -> bool:
+    """Of a drawing and its companions, some have changed and some not: the others may be on their way."""
+    pairs = [(now, then) for now, then in zip(stamps, json.loads(noted or "[]"), strict=False) if then]
+    is_late_arrival = all(now and list(now) == then for now, then in pairs)
+    return not is_late_arrival and any(now and list(now) == then for now, then in pairs)
+
+
+def _stamp_now(file: Path) -> Stamp | None:
+    try:
+        return Stamp.of(file.stat())
+    except OSError:
+        return None
+
+
+def _stamp_text(stamps: list[Stamp | None]) -> str:
+    """Where times are whole seconds, a file this fresh could change again unnoticed, so it is read once more."""
+    is_too_fresh = any(
+        stamp and stamp.modified_ns % 10**9 == 0 and 0 <= time.time() - stamp.modified_ns / 1e9 < _COARSE_CLOCK_SECONDS
+        for stamp in stamps
+    )
+    return "" if is_too_fresh else json.dumps(stamps)
+
+
+def _is_incomplete(outcome: Drawing | SxfError) -> bool:
+    return isinstance(outcome, IncompleteError) if isinstance(outcome, SxfError) else bool(outcome.problems)

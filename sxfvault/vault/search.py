@@ -1,0 +1,100 @@
+"""Find a text or attribute value in every revision."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from sqlalchemy import func, select
+
+from sxfvault.arrays import ints
+from sxfvault.formats.encoding import clean_text
+from sxfvault.model.attribution import attributed_elements, attributes_of
+from sxfvault.model.drawing import Drawing
+from sxfvault.model.naming import folded
+from sxfvault.vault.features import get_symbols
+from sxfvault.vault.history import History, Revision, histories
+from sxfvault.vault.packing import unpack
+from sxfvault.vault.repository import Repository
+from sxfvault.vault.schema import snapshots, symbols
+
+
+class Occurrence(NamedTuple):
+    element: int | None  # None for the title block record
+    id: int
+    kind: str
+    text: str
+    attribute: tuple[str, ...] = ()
+
+
+class Hit(NamedTuple):
+    history: History
+    text: str
+    revisions: list[Revision]
+    occurrences: list[Occurrence]  # in the last of those revisions
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "drawing": self.history.name,
+            "text": self.text,
+            "revisions": [revision.number for revision in self.revisions],
+            "elements": [
+                {"id": found.id, "kind": found.kind, "attribute": list(found.attribute) or None}
+                for found in self.occurrences
+            ],
+        }
+
+
+def occurrences(drawing: Drawing, query: str) -> Iterator[Occurrence]:
+    """Full and half width, and letter case, do not matter."""
+    wanted = folded(clean_text(query))
+    matching = [
+        index for index, symbol in enumerate(drawing.symbols) if isinstance(symbol, str) and wanted in folded(symbol)
+    ]
+    for name, table in drawing.tables.items():
+        for row in np.flatnonzero(np.isin(table["text"], matching)).tolist() if "text" in table.kind.column else ():
+            yield Occurrence(drawing.starts[name] + row, int(table.ids[row]), name, drawing.symbols[table["text"][row]])
+    for element in attributed_elements(drawing):
+        for path, node in (pair for tree in attributes_of(drawing, element) for pair in tree.walk()):
+            if wanted in folded(node.value):
+                yield Occurrence(
+                    element, int(drawing.ids[element]), drawing.locate(element)[0].kind.name, node.value, path
+                )
+    if record := drawing.title_record:
+        yield from (
+            Occurrence(None, record.id, "drawing_attribute", text)
+            for text in record
+            if isinstance(text, str) and wanted in folded(text)
+        )
+
+
+def find_text(repository: Repository, query: str) -> list[Hit]:
+    hits = []
+    with repository.reading() as db:
+        ids = ints(
+            db.scalars(
+                select(symbols.c.id).where(func.instr(symbols.c.folded, folded(clean_text(query))) > 0).order_by("id")
+            )
+        )
+        if not len(ids) or not query.strip():
+            return []
+        texts = dict(zip(ids.tolist(), get_symbols(db, ids), strict=True))
+        terms = {
+            content: np.intersect1d(unpack(packed)[1][0], ids).tolist()
+            for content, packed in db.execute(select(snapshots.c.content, snapshots.c.terms))
+        }
+        for history in sorted(histories(db), key=lambda history: history.name):
+            holders = defaultdict(list)
+            for revision in history.revisions:
+                for term in terms.get(revision.content, ()):
+                    holders[texts[term]].append(revision)
+            found = {
+                content: list(occurrences(repository.drawing(db, content), query))
+                for content in {held[-1].content for held in holders.values()}
+            }
+            for text, held in sorted(holders.items()):
+                if places := [occurrence for occurrence in found[held[-1].content] if occurrence.text == text]:
+                    hits.append(Hit(history, text, held, places))
+    return hits

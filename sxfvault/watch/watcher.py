@@ -1,0 +1,72 @@
+"""Decides when to scan: at the start, after events, while files are settling, and on a timer."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from threading import Event
+
+from sxfvault.errors import CancelledError, SxfError, from_os_error
+from sxfvault.language import Phrase
+from sxfvault.vault.repository import Repository
+from sxfvault.vault.scan import Patience, ScanResult, scan
+from sxfvault.vault.seen import Problem
+from sxfvault.watch.hints import Hints
+
+_TICK = 0.2
+
+
+@dataclass
+class Watcher:
+    repository: Repository
+    on_scan: Callable[[ScanResult], None]  # problems are those not told before
+    on_trouble: Callable[[Phrase | None], None]  # None when the trouble is over
+    rescan_seconds: float = 30
+    poll_seconds: float = 2  # where there are no events
+    use_events: bool = True
+    patience: Patience = field(default_factory=Patience)
+    stopping: Event = field(default_factory=Event)
+
+    def __post_init__(self) -> None:
+        self._hinted = Event()
+        self.hints = Hints(self.repository.root, self.repository.folder, self._hinted.set)
+        self._told: set[Problem] = set()
+        self._trouble: Phrase | None = None
+
+    def run(self) -> None:
+        """Until `stopping` is set. No failure of the folder or the vault ends it."""
+        due = 0.0
+        try:
+            while not self.stopping.is_set():
+                has_events = self.use_events and self.hints.supervise()
+                if self._hinted.is_set() or time.monotonic() >= due:
+                    self._hinted.clear()
+                    is_waiting = self._scan()
+                    rest = (
+                        self.rescan_seconds
+                        if has_events and not self._trouble
+                        else min(self.poll_seconds, self.rescan_seconds)
+                    )
+                    due = time.monotonic() + (0 if is_waiting else rest)
+                self.stopping.wait(_TICK)
+        finally:
+            self.hints.stop()
+
+    def _scan(self) -> bool:
+        trouble, is_waiting = None, False
+        try:
+            result = scan(self.repository, patience=self.patience)
+            problems = set(result.problems)
+            result.problems = [problem for problem in result.problems if problem not in self._told]
+            self._told = problems | {problem for problem in self._told if problem.path in result.waiting}
+            is_waiting = bool(result.waiting)
+            self.on_scan(result)
+        except CancelledError:
+            self.stopping.set()
+        except (SxfError, OSError) as error:
+            trouble = (error if isinstance(error, SxfError) else from_os_error(error)).phrase
+        if trouble != self._trouble:
+            self._trouble = trouble
+            self.on_trouble(trouble)
+        return is_waiting
