@@ -1,0 +1,1 @@
+"""A made-up road job: its drawings, and the story that `sxfvault demo` plays."""

@@ -1,1 +1,32 @@
+"""Version and identity management for SXF drawings. The public API is `__all__` and no more."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 __version__ = "0.1.0"
+
+__all__ = ["Change", "Diff", "Drawing", "SxfError", "compare", "convert", "read", "set_language", "write_report"]
+
+if TYPE_CHECKING:
+    from sxfvault.api import compare, convert, read, write_report
+    from sxfvault.diff.values import Change, Diff
+    from sxfvault.errors import SxfError
+    from sxfvault.language import set_language
+    from sxfvault.model.drawing import Drawing
+
+_HOMES = {
+    "Change": "diff.values",
+    "Diff": "diff.values",
+    "Drawing": "model.drawing",
+    "SxfError": "errors",
+    "set_language": "language",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Imported on first use, so that the command starts quickly."""
+    if name not in __all__:
+        raise AttributeError(f"module 'sxfvault' has no attribute {name!r}")
+    return getattr(import_module(f"sxfvault.{_HOMES.get(name, 'api')}"), name)

@@ -47,6 +47,10 @@ class VaultError(SxfError):
     """The vault cannot do what was asked."""
 
 
+class DamagedError(VaultError):
+    """What the vault holds is not what was put there."""
+
+
 class CancelledError(SxfError):
     """Raised by a progress callback to stop the work that calls it."""
 

@@ -85,7 +85,7 @@ class AttributeComparison:
 
     @staticmethod
     def _veil(side: Side, hidden: set[str]) -> dict[int, str]:
-        """Grouping is no change, unless the group's own layer is hidden in either drawing and takes its members along."""
+        """Grouping is no change, unless the group's layer is hidden in either drawing, which hides its members."""
         names = frozenset(name for name in side.drawing.layers if side.layer_names.get(name, name) in hidden)
         veils = {
             group: ", ".join(sorted(side.layer_names.get(name, name) for name in layers))
@@ -103,7 +103,7 @@ class AttributeComparison:
     def changes(self, old: int, new: int) -> tuple[AttributeChange, ...]:
         drawings = [side.drawing for side in self.sides]
         containers = int(drawings[0].containers[old]), int(drawings[1].containers[new])
-        found = []
+        found: list[AttributeChange] = []
         if not any(
             container in attribution_of(drawing).unreadable
             for drawing, container in zip(drawings, containers, strict=True)
@@ -112,7 +112,7 @@ class AttributeComparison:
                 comparable(drawings[0], old, self.keys[0].describe), comparable(drawings[1], new, self._describe_new)
             )
         veils = [veil.get(container) for veil, container in zip(self.veils, containers, strict=True)]
-        return (*found, AttributeChange((GROUP_LAYER,), *veils)) if veils[0] != veils[1] else tuple(found)
+        return (*found, AttributeChange((GROUP_LAYER,), veils[0], veils[1])) if veils[0] != veils[1] else tuple(found)
 
     def of_one(self, side: int, element: int) -> tuple[AttributeChange, ...]:
         """All the attributes of an added (side 1) or removed (side 0) element."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -166,19 +167,14 @@ class PairChanges:
                     next((i for i, known in drawing.boundaries if known == boundary), None)
                     for drawing, boundary in ((old, one), (new, other))
                 ]
-                places = {"old_elements": hatch.old_elements, "new_elements": hatch.new_elements}
-                self.outlines.setdefault(
-                    (one, other),
-                    Change(
-                        "changed",
-                        "composite_curve_org",
-                        ids[0],
-                        ids[1],
-                        hatch.layer,
-                        hatch.figure,
-                        parameters,
-                        **places,
-                    ),
-                )  # type: ignore[arg-type]
+                identity: dict[str, Any] = {
+                    "old_id": ids[0],
+                    "new_id": ids[1],
+                    "text": None,
+                    "offset": None,
+                    "attributes": (),
+                }
+                outline = replace(hatch, kind="composite_curve_org", parameters=parameters, **identity)
+                self.outlines.setdefault((one, other), outline)
                 is_restyled = True
         return is_restyled

@@ -172,7 +172,7 @@ class FigurePairing:
             for side, elements in zip(sides, displaced, strict=True)
         ]
         # Groups may be renamed freely, so names matter only once the displacements themselves differ.
-        for side in sides if not np.array_equal(*transforms) else ():
+        for side in sides if not np.array_equal(transforms[0], transforms[1]) else ():
             for group in np.flatnonzero(side.structure.dissolved).tolist():
                 if side.drawing.figures[group].name in names:
                     side.counted[side.drawing.starts["sfig_locate"] + side.structure.group_placement[group]] = True

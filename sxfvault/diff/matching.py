@@ -59,6 +59,7 @@ class _Matcher:
     def __init__(self, left: Rows, right: Rows, options: DiffOptions) -> None:
         self.sides, self.options = (left, right), options
         self.outlines = outlines_of(left), outlines_of(right)
+        self.twins = mix(*left.records.T), mix(*right.records.T)
         self.kind = left.table.kind
         self.partner = np.full(len(left), -1)
         self.is_free = np.ones(len(right), bool)
@@ -111,10 +112,7 @@ class _Matcher:
         free = self._free()
         left, right = (side[rows] for side, rows in zip(points, free, strict=True))
         # The n-th of a pile of twins looks only among the other side's n-th, or they would all pick the same few.
-        piles = [
-            mix(group[rows], side.records[rows].sum(axis=1))
-            for group, side, rows in zip(groups, self.sides, free, strict=True)
-        ]
+        piles = [mix(group[rows], twins[rows]) for group, twins, rows in zip(groups, self.twins, free, strict=True)]
         ranked = [
             mix(group[rows], occurrence_ranks(pile)) for group, rows, pile in zip(groups, free, piles, strict=True)
         ]
@@ -245,6 +243,11 @@ class _Matcher:
         is_near = (np.fmin(*(np.fmax.reduce(gaps, axis=1) for gaps in (forward, backward))) <= reach) & (
             large <= 2 * small
         )
+        if self.kind.is_hatch:  # the same filling over some of the same ground
+            is_same = (self.sides[0].records[i] == self.sides[1].records[j])[:, : self.kind.column["outer"]].all(axis=1)
+            is_near |= is_same & (
+                (left.points[i, 0] < right.points[j, 1]) & (right.points[j, 0] < left.points[i, 1])
+            ).all(axis=1)
         # An element that starts where the other ends, and runs on from there, is its neighbour and not itself.
         overlaps = self._distance(i, j) < 0.5 * large
         shared = np.maximum((forward <= self.slack).mean(axis=1), (backward <= self.slack).mean(axis=1) * overlaps)

@@ -35,9 +35,9 @@ def neighbours(
         points = np.column_stack([np.searchsorted(planes, right_groups[rights]) * _GROUP_SPACING, right[rights]])
         # A tree cannot split equal points, so it gets a few of each.
         rights, points = rights[kept := _first_of_equals(points, most)], points[kept]
-        distances, nearest = KDTree(points, balanced_tree=False).query(
-            queries, list(range(1, most + 1)), distance_upper_bound=within + 1e-9
-        )
+        tree = KDTree(points, balanced_tree=False)
+        found = tree.query(queries, most, distance_upper_bound=within + 1e-9)
+        distances, nearest = (np.reshape(column, (-1, most)) for column in found)
     rows, columns = np.nonzero(distances <= within)
     order = np.argsort(distances[rows, columns], kind="stable")
     return lefts[rows[order]], rights[nearest[rows, columns][order]]

@@ -192,7 +192,7 @@ def paired_boundaries(
     if not old or not new:
         return []
     boxes = [np.array([[*ring.min(axis=0), *ring.max(axis=0)] for ring in map(ring_of, side)]) for side in (old, new)]
-    near = zip(*(found.tolist() for found in neighbours(*boxes, within=4 * tolerance + 0.1)), strict=True)
+    near = zip(*(found.tolist() for found in neighbours(boxes[0], boxes[1], within=4 * tolerance + 0.1)), strict=True)
     pairs = best_pairs((i, j) for i, j in near if _is_same_shape(old[i], new[j], tolerance))
     return [(old[i], new[j]) for i, j in pairs.items()]
 

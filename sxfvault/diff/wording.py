@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sxfvault.diff.values import AttributeChange, Change, Diff, ParameterChange
 from sxfvault.language import Phrase, tr
@@ -13,6 +13,9 @@ from sxfvault.model.drawing import Box, Sheet
 from sxfvault.model.kinds import ANGLE_ROLES, KINDS, LENGTH_ROLES, Parameter, Role, kind_label
 from sxfvault.model.symbols import Boundary, Pattern
 
+if TYPE_CHECKING:
+    from sxfvault.diff.deliveries import DeliveryDiff
+
 RESULT_WORDS = {
     "added": Phrase("added", "追加"),
     "removed": Phrase("removed", "削除"),
@@ -20,15 +23,12 @@ RESULT_WORDS = {
 }
 RESULT_SIGNS = {"added": "+", "removed": "-", "changed": "*"}
 
-_JAPANESE = dict(
-    zip(styles.COLOURS, "黒 赤 緑 青 黄 マジェンタ シアン 白 牡丹 茶 橙 薄緑 明青 青紫 明灰 暗灰".split(), strict=True)
-) | dict(  # noqa: SIM905
-    zip(
-        styles.LINE_TYPES,
-        "実線 破線 跳び破線 一点長鎖線 二点長鎖線 三点長鎖線 点線 一点鎖線 二点鎖線 一点短鎖線 一点二短鎖線 二点短鎖線 二点二短鎖線 三点短鎖線 三点二短鎖線".split(),  # noqa: SIM905
-        strict=True,
-    )
+_JAPANESE_STYLES = (
+    "黒 赤 緑 青 黄 マジェンタ シアン 白 牡丹 茶 橙 薄緑 明青 青紫 明灰 暗灰 "
+    "実線 破線 跳び破線 一点長鎖線 二点長鎖線 三点長鎖線 点線 一点鎖線 二点鎖線 "
+    "一点短鎖線 一点二短鎖線 二点短鎖線 二点二短鎖線 三点短鎖線 三点二短鎖線"
 )
+_JAPANESE = dict(zip([*styles.COLOURS, *styles.LINE_TYPES], _JAPANESE_STYLES.split(), strict=True))
 _YES_NO = {0: Phrase("none", "なし"), 1: Phrase("present", "あり")}
 _CODES: dict[str, dict[int, Phrase]] = {
     "visible": {0: Phrase("hidden", "非表示"), 1: Phrase("shown", "表示")},
@@ -86,7 +86,8 @@ def value_text(parameter: Parameter, value: Any, decimals: int = 4) -> str:
         )
     if isinstance(value, Pattern):
         pen = f"{style_name(value.colour)} {style_name(value.line_type)} {number(value.width)}"
-        return f"{number(value.angle, decimals)}° @{number(value.spacing, decimals)} {point(value.x, value.y, decimals)} {pen}"
+        lines = f"{number(value.angle, decimals)}° @{number(value.spacing, decimals)}"
+        return f"{lines} {point(value.x, value.y, decimals)} {pen}"
     if isinstance(value, Boundary):
         return tr(f"{len(value.segments)} curves", f"曲線 {len(value.segments)} 本")
     if isinstance(value, list | tuple):
@@ -179,7 +180,8 @@ def describe(change: Change, diff: Diff) -> str:
         return f"{name} {about}".strip().replace(" 「", "「")
     parameters = {changed.name: changed for changed in change.parameters}
     gates = {_parameter(change, changed).gate for changed in change.parameters if None in changed[2:]}
-    spoken, moved = [], []
+    spoken: list[ParameterChange] = []
+    moved: list[ParameterChange] = []
     for changed in parameters.values() if "patterns" not in parameters else change.parameters:
         parameter = _parameter(change, changed)
         follows_text = changed.name == "box_width" and parameters.keys() & {"text", "height"}
@@ -195,7 +197,9 @@ def describe(change: Change, diff: Diff) -> str:
         (moved if is_position else spoken).append(changed)
     spoken.sort(key=lambda changed: changed.name != "text")
     parts = [parameter_text(change, changed) for changed in spoken]
-    parts += [*(_geometry(change, moved, diff) if moved else ()), *map(attribute_text, change.attributes)]
+    parts += _geometry(change, moved, diff) if moved else ()
+    echo = parameters.get("text", ())[2:]  # an attribute whose value is the text itself
+    parts += (attribute_text(attribute) for attribute in change.attributes if attribute[1:3] != echo)
     if "text" in parameters and spoken[0].name == "text":
         return tr("; ", "、").join(parts)
     subject = name + tr(" ", "") + quoted(change.text) if change.text and "name" not in parameters else name
@@ -228,3 +232,8 @@ def summary_text(summary: dict[str, int]) -> str:
         return tr("No logical change", "論理的な変更なし")
     counts = ((RESULT_WORDS[result], summary[result]) for result in RESULT_WORDS if summary[result])
     return tr(", ", "、").join(tr(f"{count:,} {word}", f"{word} {count:,} 件") for word, count in counts)
+
+
+def verdict_text(diff: Diff | DeliveryDiff) -> str:
+    incomplete = tr(" (incomplete: a file could not be read)", "（読めないファイルがあるため未完）")
+    return summary_text(diff.summary) + incomplete * bool(diff.problems)

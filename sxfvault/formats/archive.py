@@ -7,8 +7,9 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from io import BytesIO
+from pathlib import Path
 
 from sxfvault import limits
 from sxfvault.errors import FormatError, IncompleteError
@@ -87,3 +88,12 @@ def write_archive(files: Mapping[str, bytes]) -> bytes:
         for name, data in files.items():
             archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
+
+
+def drawing_start(path: Path) -> bytes:
+    """The first bytes of the drawing inside; nothing if it cannot be read."""
+    with suppress(FormatError, StopIteration), _reading("", FormatError), zipfile.ZipFile(path) as archive:
+        entry = next(name for name in archive.namelist() if name.lower().endswith((".sfc", ".p21")))
+        with archive.open(entry) as stream:
+            return stream.read(4096)
+    return b""

@@ -112,6 +112,13 @@ def _statements(text: str) -> dict[str, list[str]]:
     return statements
 
 
+def peek_header(start: bytes) -> Header:
+    """Name, time and origin from the first bytes of a file, as far as they go."""
+    data, codec = to_byte_encoding(start)
+    fields = _statements(data.decode(codec, "replace").partition("ENDSEC")[0]).get("FILE_NAME", [])
+    return Header("", "", *fields[:6])
+
+
 def _read_header(text: str, data: bytes, name: str) -> Header:
     statements = _statements(text)
     schema = statements.get("FILE_SCHEMA", [""])[0]

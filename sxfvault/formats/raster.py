@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from sxfvault import limits
-from sxfvault.errors import FormatError, SxfError
+from sxfvault.errors import IncompleteError, SxfError
 from sxfvault.language import Phrase
 from sxfvault.model.drawing import Box
 
@@ -35,7 +35,7 @@ def open_image(data: bytes, name: str) -> Image.Image:
         cause = Phrase(
             "The image is damaged, cut off, or not TIFF or JPEG.", "画像が壊れているか、TIFF・JPEG ではありません。"
         )
-        raise FormatError(cause, Phrase("Copy it again.", "コピーし直してください。"), name) from error
+        raise IncompleteError(cause, Phrase("Copy it again.", "コピーし直してください。"), name) from error
     return image
 
 

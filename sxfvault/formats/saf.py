@@ -108,10 +108,7 @@ def _sort_nodes(file: AttributeFile, nodes: list[Attribute]) -> None:
             properties = dict(node.properties)
             figure_id = properties.pop("id", "").strip()
             figure = node._replace(properties=tuple(properties.items()), children=tuple(map(resolve, node.children)))
-            if figure_id in file.figures:
-                file.repeated.append((figure_id, figure))
-            else:
-                file.figures[figure_id] = figure
+            file.add(figure_id, figure)
         elif node.tag != "AttributeSet" or node.children:
             file.others.append(node)
 

@@ -32,7 +32,8 @@ class Losses:
         if len(text) * 2 > STRING_BYTES and len(text.encode("cp932", "replace")) > STRING_BYTES:
             self.say(
                 f"The text '{text[:20]}…' is longer than SXF's {STRING_BYTES} bytes; CAD programs may cut it.",
-                f"文字列「{text[:20]}…」は SXF の上限 {STRING_BYTES} バイトを超えるため、CAD で切り詰められることがあります。",
+                f"文字列「{text[:20]}…」は SXF の上限 {STRING_BYTES} バイトを超えるため、"
+                f"CAD で切り詰められることがあります。",
             )
 
     def rgb(self, colour: str) -> Rgb:

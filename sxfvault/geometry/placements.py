@@ -95,7 +95,7 @@ def geodetic_figures(drawing: Drawing) -> Bools:
             placement = structure.placements.take(np.array([row]))
             matrix = affine(placement.xy("x"), placement["rotation"], placement["scale_x"], placement["scale_y"])
             landings = transform(matrix, np.median([stored, stored[:, ::-1]], axis=1)) / np.maximum(size, 1)
-            fits_stored, fits_exchanged = (np.abs(landings - 0.5) < 1).all(axis=1)
+            fits_stored, fits_exchanged = np.abs(landings - 0.5).max(axis=1) < 1
             votes += int(fits_exchanged) - int(fits_stored)
     return is_geodetic & (votes >= 0)
 

@@ -34,9 +34,9 @@ def ring_of(boundary: Boundary, scale: float = 1, *, geodetic: bool = False) -> 
     return np.concatenate([*runs, runs[0][:1]])
 
 
-def _crossings(rings: list[Floats], to_grid: Floats, origin: Floats) -> Floats:
+def _crossings(rings: list[Floats], basis: Floats, origin: Floats) -> Floats:
     """Spans inside the rings along the grid's whole-numbered rows, by the even-odd rule: (u0, u1, row) each."""
-    grid = [(ring - origin) @ to_grid.T for ring in rings]
+    grid = [(ring - origin) @ np.linalg.inv(basis).T for ring in rings]
     start, end = np.concatenate([ring[:-1] for ring in grid]), np.concatenate([ring[1:] for ring in grid])
     if not np.isfinite(start).all():
         return np.empty((0, 3))
@@ -54,7 +54,7 @@ def hatch_lines(rings: list[Floats], origin: Floats, spacing: float, degrees: fl
     if spacing <= 0:
         return np.empty((0, 2))
     basis = (unit_vectors(np.array([degrees, degrees + 90])) * [[1], [spacing]]).T
-    spans = _crossings(rings, np.linalg.inv(basis), origin)
+    spans = _crossings(rings, basis, origin)
     return np.asarray(spans[:, [0, 2, 1, 2]].reshape(-1, 2) @ basis.T + origin)
 
 
@@ -64,7 +64,7 @@ def tile_points(rings: list[Floats], origin: Floats, lengths: Floats, degrees: F
         return np.empty((0, 2))
     extent = np.ptp(rings[0] @ np.linalg.inv(basis).T, axis=0)
     basis = basis * np.maximum(1, np.ceil(extent / _MOST_TILES_A_SIDE))
-    spans = _crossings(rings, np.linalg.inv(basis), origin)
+    spans = _crossings(rings, basis, origin)
     first = np.ceil(spans[:, 0])
     span, nth = spread(np.clip(np.floor(spans[:, 1]) - first + 1, 0, _MOST_TILES_A_SIDE + 1).astype(np.int64))
     return np.asarray(np.column_stack([first[span] + nth, spans[span, 2]]) @ basis.T + origin)

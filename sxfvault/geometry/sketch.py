@@ -174,8 +174,8 @@ class Sketch:
             lengths, angles = (np.array([values[f"step{n}_{name}"] for n in (1, 2)]) for name in ("length", "angle"))
             at = tile_points(rings, np.array([values["x"], values["y"]]), lengths, angles)
             tiles = placed.take(np.full(len(at), row))
-            size = np.full(len(at), min(1.0, lengths.min() * scale / 4))
-            self._glyph(tiles, glyphs.STAND_IN, at, unit_vectors(tiles.table["rotation"]), size, Part.FILLING)
+            sizes = np.full(len(at), min(1.0, lengths.min() * scale / 4))
+            self._glyph(tiles, glyphs.STAND_IN, at, unit_vectors(tiles.table["rotation"]), sizes, Part.FILLING)
         elif "colour" in values:
             self.areas.append(Area(spot, on_sheet, self.symbols[values["colour"]]))
         elif self.symbols[values["name"]] != _PAINTS_NOTHING:

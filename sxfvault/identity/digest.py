@@ -67,11 +67,11 @@ def logical_digest(drawing: Drawing) -> str:
         about = repr((int(FigureKind.PART if kind == FigureKind.GROUP else kind), sorted(unknown[figure])))
         contents[figure] = _words(text_words(about), _sorted_bytes(hashes[members])).tobytes()
 
-    record, background = drawing.title_record, attribution_of(drawing).background
+    title, background = drawing.title_record, attribution_of(drawing).background
     about_drawing = (
         CANONICAL_VERSION,
         [float(number) for number in drawing.sheet[1:5]],
-        None if record is None or record.is_blank else record.fields,
+        None if title is None or title.is_blank else title.fields,
         background and background.rgb,
         sorted(hidden_layers(drawing) & used_layers(drawing)),
         forms(attribute_keys.of_file()),

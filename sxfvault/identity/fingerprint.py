@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 import xxhash
@@ -47,9 +48,7 @@ def canonical_records(table: Table, symbols: Keys, *, whole: bool = False) -> Ke
     }
     if table.kind.has_points:
         data, cuts = memoryview(np.ascontiguousarray(points + 0.0, "<f8").tobytes()), (table.offsets * 16).tolist()
-        digests = b"".join(
-            hashlib.sha256(data[start:stop]).digest() for start, stop in zip(cuts, cuts[1:], strict=False)
-        )
+        digests = b"".join(hashlib.sha256(data[start:stop]).digest() for start, stop in pairwise(cuts))
         hashes[table.kind.column["xs"]] = np.frombuffer(digests, "<u8").reshape(-1, 4)
     for column, words in hashes.items():
         records[:, column] = words[:, 0]

@@ -98,7 +98,7 @@ def _canonical_vertices(points: Floats, table: Table) -> Floats:
         backward[rings] = _precedes(before, after)
         tied[rings] = (points[least] == points[second]).all(axis=1) | (before == after).all(axis=1)
     start = np.where(backward & ~is_ring, counts - 1, start)
-    result = points[first[row] + (start[row] + np.where(backward[row], -place, place)) % period[row]]
+    result: Floats = points[first[row] + (start[row] + np.where(backward[row], -place, place)) % period[row]]
     for index in np.flatnonzero(tied).tolist():
         span = slice(first[index], last[index] + 1)
         result[span] = _least_run([(x, y) for x, y in points[span].tolist()], bool(is_ring[index]))

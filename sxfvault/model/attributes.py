@@ -50,6 +50,12 @@ class AttributeFile:
     repeated: list[tuple[str, Attribute]] = field(default_factory=list)  # later entries under a taken id
     others: list[Attribute] = field(default_factory=list)  # unknown children of the root
 
+    def add(self, figure_id: str, figure: Attribute) -> None:
+        if figure_id in self.figures:
+            self.repeated.append((figure_id, figure))
+        else:
+            self.figures[figure_id] = figure
+
 
 class Wrapper(NamedTuple):
     """A decomposed `$$ATRF$$`, `$$ATRU$$`, `$$ATRS$$` or `$$RASTER$$` group name."""

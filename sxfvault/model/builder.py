@@ -72,9 +72,11 @@ class DrawingBuilder:
             "text_present": 1,
             "direction": int("text" in kind.column),
         }
-        row = []
+        row: list[float] = []
         for parameter in kind.parameters:
-            value = (defaults if parameter.role is Role.COUNT and not kind.has_points else values).get(parameter.name)
+            value: Any = (defaults if parameter.role is Role.COUNT and not kind.has_points else values).get(
+                parameter.name
+            )
             value = defaults.get(parameter.name) if value is None else value
             row.append(self.drawing.symbols.add(value or "") if parameter.role in SYMBOL_ROLES else value or 0)
         if layer := values.get("layer"):

@@ -22,6 +22,9 @@ from sxfvault.model.table import Table
 Box = tuple[float, float, float, float]
 T = TypeVar("T")
 
+# In the header of a diff written as a drawing, so that it is never taken for a revision.
+REPORT_AUTHOR = "sxfvault change report"
+
 
 class FigureKind(IntEnum):
     SHEET = 0

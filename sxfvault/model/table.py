@@ -96,7 +96,7 @@ class Table:
 
     def sound_rows(self) -> Bools:
         """Rows whose numbers are all present and within the format's range."""
-        sound: Bools = (np.abs(self.values) < MAGNITUDE).all(axis=1)
+        sound = np.asarray((np.abs(self.values) < MAGNITUDE).all(axis=1))
         bad_points = np.flatnonzero(~(np.abs(self.points) < MAGNITUDE).all(axis=1))
         if len(bad_points):
             sound[np.searchsorted(self.offsets, bad_points, side="right") - 1] = False

@@ -9,7 +9,7 @@ from sxfvault.geometry.scene import grow
 from sxfvault.model.drawing import Box
 
 _CELLS = 300
-_LARGE_SHARE = 0.25
+_LARGE_SHARE = 0.18
 _MOST_SCALLOPS_A_SIDE = 120
 
 
@@ -23,7 +23,8 @@ def cluster(boxes: Floats, sheet: Box) -> tuple[Ints, list[Box]]:
     cell = size / _CELLS
     cells = np.clip(np.floor((boxes + np.array([-1, -1, 1, 1]) * cell) / cell) + _CELLS, 0, 3 * _CELLS).astype(np.int64)
     # A frame or a whole partial drawing would swallow every other change, so large boxes keep to themselves.
-    is_large = (boxes[:, 2:] - boxes[:, :2]).max(axis=1) > _LARGE_SHARE * size
+    spans = (boxes[:, 2:] - boxes[:, :2]) / size
+    is_large = (spans.min(axis=1) > _LARGE_SHARE) | (spans.max(axis=1) > 3 * _LARGE_SHARE)
     labels = np.zeros(len(boxes), np.int64)
     for chosen in (~is_large, is_large):
         left, bottom, right, top = cells[chosen].T

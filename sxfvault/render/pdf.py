@@ -10,7 +10,7 @@ from reportlab.lib.utils import ImageReader
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfbase.ttfonts import TTFError, TTFont
-from reportlab.pdfgen.canvas import FILL_EVEN_ODD, Canvas
+from reportlab.pdfgen.canvas import Canvas
 
 from sxfvault.arrays import Floats, Ints, ints
 from sxfvault.model.drawing import Raster
@@ -102,7 +102,7 @@ def draw_view(view: View, page: Canvas, width: float) -> None:
     outline = page.beginPath()
     outline.rect(left, bottom, right - left, top - bottom)
     page.setFillColorRGB(*_shares(view.background))
-    page.clipPath(outline, stroke=0, fill=1, fillMode=FILL_EVEN_ODD)
+    page.clipPath(outline, stroke=0, fill=1)
     page.setLineJoin(1)
     paint(view, _Canvas(page, scale))
     page.restoreState()

@@ -30,7 +30,8 @@ def _path(points: Floats, counts: Ints) -> str:
 def _matrix(frame: Floats, width: float, height: float, baseline: float) -> str:
     """For content `width` by `height`, drawn with Y down from this share of its height."""
     (a, c, e), (b, d, f) = frame.tolist()
-    return f"matrix({a / width:.6g} {b / width:.6g} {-c / height:.6g} {-d / height:.6g} {e + c * baseline:.3f} {f + d * baseline:.3f})"
+    linear = f"{a / width:.6g} {b / width:.6g} {-c / height:.6g} {-d / height:.6g}"
+    return f"matrix({linear} {e + c * baseline:.3f} {f + d * baseline:.3f})"
 
 
 class _Canvas:
@@ -63,7 +64,8 @@ class _Canvas:
     def text(self, text: str, frame: Floats, colour: Rgb) -> None:
         width = text_width(text, _EM)
         self.parts.append(
-            f'<text transform="{_matrix(frame, width, _EM, BASELINE)}" fill="{hex_colour(colour)}" textLength="{width:g}" '
+            f'<text transform="{_matrix(frame, width, _EM, BASELINE)}" '
+            f'fill="{hex_colour(colour)}" textLength="{width:g}" '
             f'lengthAdjust="spacingAndGlyphs">{escape(printable(text))}</text>'
         )
 
@@ -88,5 +90,6 @@ def to_svg(view: View, *, cull: bool = True) -> str:
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.3f}mm" height="{height:.3f}mm" '
         f'viewBox="{left:.3f} {-top:.3f} {width:.3f} {height:.3f}" font-size="{_EM}" font-family="{fonts},sans-serif" '
         f'stroke-linecap="round" stroke-linejoin="round"><rect x="{left:.3f}" y="{-top:.3f}" width="{width:.3f}" '
-        f'height="{height:.3f}" fill="{hex_colour(view.background)}"/><g transform="scale(1 -1)">{"".join(canvas.parts)}</g></svg>'
+        f'height="{height:.3f}" fill="{hex_colour(view.background)}"/><g '
+        f'transform="scale(1 -1)">{"".join(canvas.parts)}</g></svg>'
     )

@@ -16,7 +16,7 @@ from sxfvault.model.styles import Rgb
 
 WHITE: Rgb = (255, 255, 255)
 BLACK: Rgb = (0, 0, 0)
-GREY: Rgb = (158, 163, 170)
+GREY: Rgb = (140, 146, 154)
 # They differ in lightness as well as hue, so they stay apart with any kind of colour blindness.
 RESULT_COLOURS: dict[str, Rgb] = {"added": (0, 84, 200), "removed": (190, 30, 45), "changed": (226, 146, 0)}
 CLOUD: Rgb = (70, 70, 82)

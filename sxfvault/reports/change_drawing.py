@@ -9,21 +9,20 @@ from typing import Any
 import numpy as np
 
 from sxfvault.diff.values import Change, Diff
-from sxfvault.diff.wording import RESULT_WORDS, describe, details
+from sxfvault.diff.wording import RESULT_WORDS, describe, details, verdict_text
 from sxfvault.files import already_exists, write_new_files
 from sxfvault.formats.saving import encode_drawing
 from sxfvault.language import tr
 from sxfvault.model.attributes import Attribute
 from sxfvault.model.attribution import logical_elements
 from sxfvault.model.builder import DrawingBuilder
-from sxfvault.model.drawing import Drawing, Element, FigureKind
+from sxfvault.model.drawing import REPORT_AUTHOR, Drawing, Element, FigureKind
 from sxfvault.model.structure import structure_of
 from sxfvault.render.clouds import scallops
 from sxfvault.render.svg import printable
 from sxfvault.reports.change_view import change_view
-from sxfvault.reports.changes import option_facts, verdict_text
+from sxfvault.reports.changes import option_facts
 
-_AUTHOR = "sxfvault change report"
 _COLOURS = {
     "UNCHANGED": "darkgray",
     "ADDED": "lightblue",
@@ -37,7 +36,7 @@ _LIST_CHARACTERS = 120
 
 
 def write_change_drawing(diff: Diff, path: Path) -> None:
-    is_ours = path.is_file() and _AUTHOR.encode() in path.read_bytes()[:1000]
+    is_ours = path.is_file() and REPORT_AUTHOR.encode() in path.read_bytes()[:1000]
     if path.exists() and not is_ours:
         raise already_exists(path)
     write_new_files(path.parent, encode_drawing(change_drawing(diff), path.name).files, overwrite=is_ours)
@@ -45,7 +44,7 @@ def write_change_drawing(diff: Diff, path: Path) -> None:
 
 def change_drawing(diff: Diff) -> Drawing:
     builder = DrawingBuilder(sheet=diff.new.sheet, title_record=diff.new.title_record)
-    builder.drawing.header = builder.drawing.header._replace(author=_AUTHOR, version="3.0")
+    builder.drawing.header = builder.drawing.header._replace(author=REPORT_AUTHOR, version="3.0")
     for role in _COLOURS:
         builder.layer(f"DIFF-{role}")
     _copy_side(
@@ -90,8 +89,8 @@ def _copy_side(
     structure = structure_of(drawing)
     elements = np.flatnonzero(logical_elements(drawing))
     members: dict[int, list[int]] = {}
-    for element, home in zip(elements.tolist(), structure.homes[drawing.containers[elements]].tolist(), strict=True):
-        members.setdefault(home, []).append(element)
+    for index, home in zip(elements.tolist(), structure.homes[drawing.containers[elements]].tolist(), strict=True):
+        members.setdefault(home, []).append(index)
     written: dict[str, tuple[str, int]] = {}
     for home in [*filter(None, structure.inner_first), 0]:
         figure = drawing.figures[home]

@@ -31,7 +31,7 @@ def change_view(diff: Diff, changes: list[Change] | None = None) -> tuple[View, 
     """The picture, and for each change the numbers of its clouds."""
     changes = diff.changes if changes is None else changes
     old, new = scene_of(diff.old), scene_of(diff.new)
-    olds, news = defaultdict(list), defaultdict(list)
+    olds, news = defaultdict[str, list[int]](list), defaultdict[str, list[int]](list)
     for change in changes:
         olds[change.result] += change.old_elements
         news[change.result] += change.new_elements

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sxfvault.diff.folding import fold
 from sxfvault.diff.values import Change, Diff, DiffOptions
-from sxfvault.diff.wording import RESULT_WORDS, describe, details, place_text, summary_text
+from sxfvault.diff.wording import RESULT_WORDS, describe, details, place_text, verdict_text
 from sxfvault.files import unsupported_suffix
 from sxfvault.formats.archive import base_name
 from sxfvault.geometry.title_block import FIELDS, title_block
@@ -59,11 +59,6 @@ def change_report(diff: Diff) -> Report:
     )
 
 
-def verdict_text(diff: Diff) -> str:
-    incomplete = tr(" (incomplete: a referenced file could not be read)", "（参照ファイルを読めないため未完）")
-    return summary_text(diff.summary) + incomplete * bool(diff.problems)
-
-
 def title_facts(drawing: Drawing) -> list[tuple[str, str]]:
     said = [f"{FIELDS[name]}: {text}" for name, text in title_block(drawing).items() if text]
     return [(tr("Title block", "表題欄"), "   ".join(said))] if said else []
@@ -79,7 +74,8 @@ def option_facts(options: DiffOptions) -> list[tuple[str, str]]:
     compared, ignored = tr("compared", "比較する"), tr("ignored", "無視する")
     settings = (
         f"{tr('tolerance', '許容差')} {options.tolerance:g} mm",
-        f"{tr('colour, line type, width and font', '色・線種・線幅・フォント')}: {ignored if options.ignore_style else compared}",
+        f"{tr('colour, line type, width and font', '色・線種・線幅・フォント')}: "
+        f"{ignored if options.ignore_style else compared}",
         f"{tr('layers', 'レイヤ')}: {ignored if options.ignore_layers else compared}",
         f"{tr('excluded layers', '除外レイヤ')}: {', '.join(options.exclude_layers) or tr('none', 'なし')}",
     )

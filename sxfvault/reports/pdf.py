@@ -81,7 +81,7 @@ def _table(section: Section) -> Flowable:
                 for cell, column, width in cells
             ]
         )
-    style = [
+    style: list[Any] = [
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
         ("GRID", (0, 0), (-1, -1), 0.4, _RULE),
         ("BACKGROUND", (0, 0), (-1, 0), colors.HexColor("#eef0f3")),

@@ -152,16 +152,18 @@ class Batch:
 
     @property
     def exists(self) -> Bools:
-        return self.rows != NULL
+        return np.asarray(self.rows != NULL)
 
     def otherwise(self, other: Batch) -> Batch:
         return Batch(self.file, np.where(self.exists, self.rows, other.rows))
 
     def has(self, *parts: str) -> Bools:
-        return self.file.per_shape(lambda shape: any(part in shape.parts for part in parts)).astype(bool)[self.shapes]
+        return np.take(
+            self.file.per_shape(lambda shape: any(part in shape.parts for part in parts)).astype(bool), self.shapes
+        )
 
     def _per_row(self, part: str, path: tuple[Step, ...], measure: Callable[[Node], int], default: int) -> Ints:
-        return ints(measure(node) if node else default for node in self.file.nodes(part, path))[self.shapes]
+        return np.take(ints(measure(node) if node else default for node in self.file.nodes(part, path)), self.shapes)
 
     def _slot_numbers(self, kind: str, part: str, path: tuple[Step, ...]) -> Floats:
         slots = self._per_row(part, path, lambda node: node.slot if node.kind == kind else -1, -1)
@@ -180,13 +182,13 @@ class Batch:
         return self.file.with_ids(self.file.numbers[ranges(starts, counts)]), counts
 
     def is_unset(self, part: str, *path: Step) -> Bools:
-        return self._per_row(part, path, lambda node: node.kind == "unset", 0) == 1
+        return self._per_row(part, path, lambda node: node.kind == "unset", 0).astype(bool)
 
     def is_empty(self, part: str, *path: Step) -> Bools:
-        return self._per_row(part, path, lambda node: node.kind == "list" and not node.items, 0) == 1
+        return self._per_row(part, path, lambda node: node.kind == "list" and not node.items, 0).astype(bool)
 
     def is_enum(self, value: str, part: str, *path: Step) -> Bools:
-        return self._per_row(part, path, lambda node: node.kind == "enum" and node.name == value, 0) == 1
+        return self._per_row(part, path, lambda node: node.kind == "enum" and node.name == value, 0).astype(bool)
 
     def strings(self, part: str, *path: Step) -> list[str | None]:
         sizes = self._per_row(part, path, lambda node: node.size * (node.kind == "string"), 0).tolist()

@@ -91,10 +91,8 @@ class _Writer(Entities):
         return self.add(f"COLOUR_RGB('{PREFIX + value if value in styles.COLOURS else ''}',{channels})")
 
     def _pen(self, colour: str, line_type: styles.LineType, width: float) -> str:
-        table = self.styles
-        return self.shared(
-            f"CURVE_STYLE(' ',{table[Role.LINE_TYPE][line_type]},{table[Role.WIDTH][width]},{table[Role.COLOUR][colour]})"
-        )
+        styled = zip((Role.LINE_TYPE, Role.WIDTH, Role.COLOUR), (line_type, width, colour), strict=True)
+        return self.shared(f"CURVE_STYLE(' ',{','.join(self.styles[role][value] for role, value in styled)})")
 
     def _stroke(self, element: Element, curve: str, *parts: str, name: str = " ") -> str:
         pen = self._pen(element["colour"], element["line_type"], element["width"])
@@ -170,7 +168,8 @@ class _Writer(Entities):
         colour = self.shared(f"TEXT_STYLE_FOR_DEFINED_FONT({self.styles[Role.COLOUR][values['colour']]})")
         style = self.shared(
             f"(\nTEXT_STYLE(' ',{colour})\nTEXT_STYLE_WITH_BOX_CHARACTERISTICS((BOX_HEIGHT({height:.6f}),"
-            f"BOX_WIDTH({0.8 * height:.6f}),BOX_SLANT_ANGLE({radians(values['slant'])}),BOX_ROTATE_ANGLE({radians(rotation)})))\n"
+            f"BOX_WIDTH({0.8 * height:.6f}),BOX_SLANT_ANGLE({radians(values['slant'])}),"
+            f"BOX_ROTATE_ANGLE({radians(rotation)})))\n"
             f"TEXT_STYLE_WITH_SPACING(LENGTH_MEASURE({values['gap']:.6f}))\n)"
         )
         return self.occurrence(style, literal, "ANNOTATION_TEXT_OCCURRENCE()", name=name)
@@ -192,7 +191,7 @@ class _Writer(Entities):
             definition = f"PRE_DEFINED_POINT_MARKER_SYMBOL('{self._code_name(styles.MARKERS, element['marker'])}')"
         else:
             definition = f"EXTERNALLY_DEFINED_SYMBOL({self.identifier(element['name'])})"
-        scales = (element.values.get("scale", element.values.get(name)) for name in ("scale_x", "scale_y"))
+        scales = (element["scale" if "scale" in element.values else name] for name in ("scale_x", "scale_y"))
         target = self.target(element["x"], element["y"], element["rotation"], *scales)
         return self._defined_symbol(element["colour"], definition, target)
 
@@ -264,7 +263,8 @@ class _Writer(Entities):
             repeat = self.add(f"ONE_DIRECTION_REPEAT_FACTOR(' ',{self.vector(pattern.spacing, pattern.angle + 90)})")
             start = self.point(x, y)
             fills.append(
-                f"FILL_AREA_STYLE_HATCHING(' ',{self._pen(*pattern[:3])},{repeat},{start},{start},{radians(pattern.angle)})"
+                f"FILL_AREA_STYLE_HATCHING(' ',{self._pen(*pattern[:3])},{repeat},"
+                f"{start},{start},{radians(pattern.angle)})"
             )
         style = self.add(f"FILL_AREA_STYLE(' ',{listed(list(map(self.add, fills)))})")
         area = self.add(

@@ -1,0 +1,61 @@
+"""Runs sxfvault from a checkout, in a `.venv` that it makes and fills. It needs only the standard library.
+
+python dev.py demo [DIR]   play the sample project
+python dev.py test [ARGS]  run the tests
+python dev.py lint         run ruff, mypy and import-linter
+python dev.py run ARGS     run any sxfvault command
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+TOOLS = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = str(TOOLS / "python")
+
+
+def install(extras: str) -> None:
+    """Installs again only when `pyproject.toml` or the checkout's place has changed."""
+    stamp = VENV / f"installed{extras}"
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
+    if stamp.exists() and stamp.read_text() == wanted:
+        return
+    print("Installing into .venv; this takes a minute the first time.", flush=True)
+    if not TOOLS.exists():
+        venv.create(VENV, with_pip=True)
+    if subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", "--editable", f".{extras}"], cwd=ROOT):
+        sys.exit("The installation failed; pip's message above says why.")
+    stamp.write_text(wanted)
+
+
+def main(command: str = "", *arguments: str) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 - the first thing that an old Python must hear
+        sys.exit("sxfvault needs Python 3.11 or newer.")
+    if command in ("demo", "run"):
+        install("")
+        return subprocess.call([PYTHON, "-m", "sxfvault", *["demo"] * (command == "demo"), *arguments])
+    steps = {
+        "test": [[PYTHON, "-m", "pytest", "-n", "auto", *arguments]],
+        "lint": [
+            [PYTHON, "-m", "ruff", "check"],
+            [PYTHON, "-m", "ruff", "format", "--check"],
+            [PYTHON, "-m", "mypy"],
+            [str(TOOLS / "lint-imports")],
+        ],
+    }
+    if command not in steps:
+        print(__doc__)
+        return 2
+    install("[dev]")
+    return max(abs(subprocess.call(step, cwd=ROOT)) for step in steps[command])
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

@@ -1,0 +1,59 @@
+"""The public functions. docs/api.md describes them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from sxfvault.diff.compare import compare as compare_drawings
+from sxfvault.diff.values import Diff, DiffOptions
+from sxfvault.formats.reading import Companions, read_drawing, read_file
+from sxfvault.model.drawing import Drawing
+
+PathLike = str | os.PathLike[str]
+Source = Drawing | bytes | PathLike
+
+
+def read(
+    source: Source,
+    *,
+    name: str = "drawing",
+    companions: Mapping[str, bytes] | None = None,
+    fold_backslashes: bool = True,
+) -> Drawing:
+    """Reads a file, or bytes. With bytes, `companions` holds the SAF and rasters by file name."""
+    if isinstance(source, Drawing):
+        return source
+    if isinstance(source, bytes):
+        return read_drawing(source, name, Companions.of(companions or {}), fold_backslashes=fold_backslashes)
+    return read_file(Path(source), fold_backslashes=fold_backslashes)
+
+
+def compare(
+    old: Source,
+    new: Source,
+    *,
+    tolerance: float = 0.001,
+    ignore_style: bool = False,
+    ignore_layers: bool = False,
+    exclude_layers: Iterable[str] = (),
+) -> Diff:
+    """The logical diff."""
+    return compare_drawings(
+        read(old), read(new), DiffOptions(tolerance, ignore_style, ignore_layers, tuple(exclude_layers))
+    )
+
+
+def convert(source: Source, target: PathLike, *, overwrite: bool = False) -> list[str]:
+    """Writes the format that the target's suffix names. Returns what that format could not hold."""
+    from sxfvault import conversion
+
+    return list(map(str, conversion.convert(read(source), Path(target), overwrite=overwrite)))
+
+
+def write_report(diff: Diff, target: PathLike) -> None:
+    """Writes a change report as .html, .pdf, .xlsx, .csv or .sfc."""
+    from sxfvault.reports.changes import write_change_report
+
+    write_change_report(diff, Path(target))

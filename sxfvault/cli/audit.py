@@ -1,0 +1,46 @@
+"""audit verify."""
+
+from __future__ import annotations
+
+import typer
+
+from sxfvault.cli.context import Json, context_of, finish
+from sxfvault.cli.output import print_json, say
+from sxfvault.errors import DamagedError
+from sxfvault.language import tr
+
+commands = typer.Typer(
+    help=tr("Verify the vault, and write the audit trail.", "保管庫の検証と監査証跡の出力。"),
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
+
+
+@commands.callback()
+def _group() -> None:
+    pass
+
+
+@commands.command(help=tr("Check every stored byte and the record.", "保管したすべての原本と記録を検証します。"))
+def verify(invocation: typer.Context, as_json: Json = False) -> None:
+    from sxfvault.vault.verification import Fault, Verification, verify
+
+    try:
+        result = verify(context_of(invocation).repository())
+    except DamagedError as error:
+        result = Verification(faults=[Fault("database", error.cause)])
+    if as_json:
+        print_json(result.to_json())
+    elif result.ok:
+        say(
+            tr(
+                f"Intact: {result.originals} originals, {result.entries} entries.",
+                f"異常なし: 原本 {result.originals} 件、記録 {result.entries} 件。",
+            ),
+            "good",
+        )
+        say(f"{tr('Head of the record', '記録の先端')}: {result.head}")
+    else:
+        for fault in result.faults:
+            say(f"! {fault.message}", "bad")
+    finish(has_findings=not result.ok)

@@ -1,0 +1,154 @@
+"""diff."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from sxfvault.cli.context import Context, Json, context_of, finish
+from sxfvault.cli.output import print_json, say, warn
+from sxfvault.language import tr
+
+if TYPE_CHECKING:
+    from sxfvault.diff.deliveries import DeliveryDiff
+    from sxfvault.diff.values import Change, Diff, DiffOptions
+
+commands = typer.Typer()
+
+Side = Annotated[
+    str, typer.Argument(help=tr("A drawing file, DRAWING@N, or a folder.", "図面ファイル、図面名@版、またはフォルダ。"))
+]
+Tolerance = Annotated[
+    float, typer.Option(metavar="MM", help=tr("In the element's own coordinates.", "許容差（要素の座標系での mm）。"))
+]
+Reports = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--report",
+        metavar="OUT",
+        help=tr("Write a report; the suffix chooses the format.", "報告書を書き出します。形式は拡張子で決まります。"),
+    ),
+]
+
+_MOST_LINES = 300
+
+
+def print_changes(diff: Diff, changes: list[Change], indent: str = "") -> None:
+    from sxfvault.diff.folding import fold
+    from sxfvault.diff.wording import RESULT_SIGNS, RESULT_WORDS, place_text
+
+    folds = fold(diff, changes)
+    for group in folds[:_MOST_LINES]:
+        change = group.first
+        where = (
+            (change.layer, change.figure, place_text(change.bbox, diff.new.sheet)) if len(group.changes) == 1 else ()
+        )
+        place = f"  [{', '.join(filter(None, where))}]" * any(where)
+        say(f"{indent}{RESULT_SIGNS[change.result]} {RESULT_WORDS[change.result]}  {group.text}{place}", change.result)
+    if (more := len(folds) - _MOST_LINES) > 0:
+        say(
+            indent
+            + tr(
+                f"… and {more:,} more; --json and --report list them all.",
+                f"… ほか {more:,} 件。全件は --json か --report で出力できます。",
+            )
+        )
+
+
+def print_diff(diff: Diff) -> None:
+    from sxfvault.diff.wording import verdict_text
+
+    print_changes(diff, diff.changes)
+    for note in diff.notes:
+        say(f"{tr('note', '備考')}: {note.message}", "dim")
+    say(verdict_text(diff), "bold")
+
+
+def print_deliveries(result: DeliveryDiff) -> None:
+    from sxfvault.diff.wording import RESULT_WORDS, verdict_text
+
+    for pair in result.pairs:
+        names = " → ".join(dict.fromkeys(filter(None, (pair.old, pair.new))))
+        say(f"{names}: {verdict_text(pair.diff) if pair.diff else RESULT_WORDS[pair.result]}", "bold")
+        if pair.diff:
+            print_changes(pair.diff, pair.diff.changes, "    ")
+    say(verdict_text(result), "bold")
+
+
+@commands.command(help=tr("Say what logically changed.", "論理的な変更点を表示します。"))
+def diff(
+    invocation: typer.Context,
+    old: Side,
+    new: Side,
+    reports: Reports = None,
+    tolerance: Tolerance = 0.001,
+    ignore_style: Annotated[
+        bool,
+        typer.Option(
+            "--ignore-style",
+            help=tr("Ignore colour, line type, width and font.", "色・線種・線幅・フォントを無視します。"),
+        ),
+    ] = False,
+    ignore_layers: Annotated[
+        bool,
+        typer.Option("--ignore-layers", help=tr("Ignore which layer an element is on.", "レイヤの違いを無視します。")),
+    ] = False,
+    exclude_layer: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="PATTERN", help=tr("Leave out changes on these layers.", "このレイヤの変更を除外します。")
+        ),
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    from sxfvault.diff.values import DiffOptions
+
+    context, options = (
+        context_of(invocation),
+        DiffOptions(tolerance, ignore_style, ignore_layers, tuple(exclude_layer or ())),
+    )
+    result: Diff | DeliveryDiff
+    if context.path(old).is_dir() and context.path(new).is_dir():
+        result = _compare_folders(context.path(old), context.path(new), options, reports or [])
+        show = partial(print_deliveries, result)
+    else:
+        result = _compare_drawings(context, old, new, options, reports or [])
+        show = partial(print_diff, result)
+    for remark in result.problems + result.warnings:
+        warn(remark)
+    if as_json:
+        print_json(result.to_json())
+    else:
+        show()
+    finish(has_findings=not result.identical or bool(result.problems))
+
+
+def _compare_drawings(context: Context, old: str, new: str, options: DiffOptions, reports: list[Path]) -> Diff:
+    from sxfvault.diff.compare import compare
+
+    result = compare(context.drawing(old), context.drawing(new), options)
+    for target in reports:
+        from sxfvault.reports.changes import write_change_report
+
+        write_change_report(result, target)
+    return result
+
+
+def _compare_folders(old: Path, new: Path, options: DiffOptions, reports: list[Path]) -> DeliveryDiff:
+    from sxfvault.diff.deliveries import compare_deliveries
+    from sxfvault.formats.folders import drawing_files
+    from sxfvault.formats.reading import read_file
+
+    before, after = (
+        {path: partial(read_file, file) for path, file in drawing_files(folder).items()} for folder in (old, new)
+    )
+    result = compare_deliveries(before, after, (str(old), str(new)), options)
+    for target in reports:
+        from sxfvault.reports.deliveries import delivery_report
+        from sxfvault.reports.document import write_report
+
+        write_report(delivery_report(result), target)
+    return result

@@ -1,0 +1,81 @@
+"""The global options, and turning what the user typed into a vault or a drawing."""
+
+from __future__ import annotations
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, NoReturn
+
+import typer
+
+from sxfvault.cli.output import warn
+from sxfvault.language import tr
+
+if TYPE_CHECKING:
+    from sxfvault.model.drawing import Drawing
+    from sxfvault.vault.repository import Repository
+
+Json = Annotated[bool, typer.Option("--json", help=tr("Print one JSON document.", "JSON で出力します。"))]
+Comment = Annotated[str, typer.Option("--comment", "-m", help=tr("Recorded with the entry.", "記録に残すコメント。"))]
+DrawingName = Annotated[
+    str,
+    typer.Argument(
+        metavar="DRAWING", help=tr("Any name that the drawing has had.", "その図面のファイル名（過去の名前も可）。")
+    ),
+]
+RevisionName = Annotated[
+    str, typer.Argument(metavar="DRAWING[@N]", help=tr("Without @N, the current revision.", "@N を省くと現行版。"))
+]
+FileOrRevision = Annotated[
+    str, typer.Argument(help=tr("A drawing file, or DRAWING@N.", "図面ファイル、または 図面名@版。"))
+]
+ProjectFolder = Annotated[
+    Path | None, typer.Argument(metavar="[DIR]", help=tr("The project folder.", "プロジェクトフォルダ。"))
+]
+
+
+@dataclass
+class Context:
+    project: Path | None = None
+    vault: Path | None = None
+    person: str | None = None
+    opened: Repository | None = None
+
+    def repository(self, folder: Path | None = None, *, create: bool = False) -> Repository:
+        if self.opened is None:
+            from sxfvault.vault.opening import open_repository
+
+            self.opened = open_repository(
+                self.path(folder) if folder else self.project, self.vault, create=create, person=self.person
+            )
+            for notice in self.opened.notices:
+                warn(notice)
+        return self.opened
+
+    def path(self, typed: str | Path) -> Path:
+        """From the current folder, or else from the one that -C names."""
+        is_in_project = self.project and not os.path.exists(typed) and os.path.exists(self.project / typed)
+        return self.project / typed if self.project and is_in_project else Path(typed)
+
+    def is_revision(self, typed: str) -> bool:
+        """A name with neither @N nor an extension can only be a drawing in the vault."""
+        if os.path.exists(self.path(typed)):
+            return False
+        return bool(re.search(r"[@＠]\d+\s*$", typed)) or not re.search(r"[./\\]", typed)
+
+    def drawing(self, typed: str) -> Drawing:
+        if self.is_revision(typed):
+            return self.repository().revision(typed)
+        from sxfvault.formats.reading import read_file
+
+        return read_file(self.path(typed))
+
+
+def context_of(invocation: typer.Context) -> Context:
+    return invocation.ensure_object(Context)
+
+
+def finish(*, has_findings: bool) -> NoReturn:
+    raise typer.Exit(int(has_findings))

@@ -1,0 +1,67 @@
+"""The entry point: language, global options, and errors as one message."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from typing import NoReturn
+
+from sxfvault.errors import SxfError, from_os_error
+from sxfvault.language import Phrase, set_language
+
+_GLOBAL_OPTIONS = ("-C", "--vault", "--lang", "--by")
+
+
+def _rearranged(arguments: list[str]) -> list[str]:
+    """Global options may stand anywhere, and `--json` before the command too."""
+    first, rest, items = list[str](), list[str](), iter(arguments)
+    for item in items:
+        if item == "--":
+            return [*first, *rest, item, *items]
+        name, has_value, value = item.partition("=")
+        if name in _GLOBAL_OPTIONS:
+            first += [name, value if has_value else next(items, "")]
+        else:
+            rest.append(item)
+    return [*first, *rest[1:], rest[0]] if rest[:1] == ["--json"] else first + rest
+
+
+def run(arguments: list[str] | None = None) -> NoReturn:
+    # NumPy's threads only cost time here: no matrix is larger than 3 by 3.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a CP932 console cannot show every character
+    arguments = _rearranged(sys.argv[1:] if arguments is None else arguments)
+    # Before the commands are imported, since their help is in the chosen language.
+    if "--lang" in arguments[:-1]:
+        set_language("ja" if arguments[arguments.index("--lang") + 1].lower().startswith("ja") else "en")
+    from sxfvault.cli.commands import app
+    from sxfvault.cli.output import showing_progress, warn
+
+    try:
+        with showing_progress():
+            app(arguments, prog_name="sxfvault")
+    except Exception as error:
+        if os.environ.get("SXFVAULT_DEBUG") and not isinstance(error, SxfError | OSError):
+            raise
+        warn(_explained(error))
+    sys.exit(2)
+
+
+def _explained(error: Exception) -> SxfError:
+    if isinstance(error, SxfError):
+        return error
+    if isinstance(error, OSError):
+        return from_os_error(error)
+    if isinstance(error, MemoryError):
+        return SxfError(
+            Phrase("There is not enough memory.", "メモリが足りません。"),
+            Phrase("Close other programs and try again.", "ほかのソフトを閉じてやり直してください。"),
+        )
+    cause = Phrase(f"sxfvault itself failed ({error!r}).", f"sxfvault の内部エラーです（{error!r}）。")
+    return SxfError(
+        cause,
+        Phrase("Please report it; SXFVAULT_DEBUG=1 shows where.", "SXFVAULT_DEBUG=1 で詳細を表示し、ご報告ください。"),
+    )

@@ -1,0 +1,162 @@
+"""Compare two folders of drawings, pairing the drawings by name and content."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sxfvault import progress
+from sxfvault.arrays import Keys
+from sxfvault.diff.compare import compare
+from sxfvault.diff.overlap import best_pairs, overlaps
+from sxfvault.diff.values import RESULTS, Change, Diff, DiffOptions
+from sxfvault.errors import CancelledError, SxfError
+from sxfvault.geometry.title_block import squeezed, title_block
+from sxfvault.identity.likeness import body_keys
+from sxfvault.language import Phrase
+from sxfvault.model.drawing import Drawing
+from sxfvault.model.naming import folded, name_family, stem_of
+
+Delivery = Mapping[str, Callable[[], Drawing]]  # by path within the folder
+
+_SAME_DRAWING = 0.5
+
+
+class DrawingPair(NamedTuple):
+    old: str | None
+    new: str | None
+    diff: Diff | None
+
+    @property
+    def result(self) -> str:
+        return (
+            "added"
+            if self.old is None
+            else "removed"
+            if not self.diff
+            else "identical"
+            if self.diff.identical
+            else "changed"
+        )
+
+    @property
+    def changes(self) -> list[Change]:
+        """A whole drawing that came or went is one change, of its sheet."""
+        return (
+            self.diff.changes
+            if self.diff
+            else [Change("added" if self.new else "removed", "drawing_sheet", text=self.new or self.old)]
+        )
+
+
+@dataclass
+class DeliveryDiff:
+    old: str
+    new: str
+    options: DiffOptions
+    pairs: list[DrawingPair]
+    unreadable: list[Phrase]
+
+    @property
+    def problems(self) -> list[Phrase]:
+        return self.unreadable + [problem for pair in self.pairs if pair.diff for problem in pair.diff.problems]
+
+    @property
+    def warnings(self) -> list[Phrase]:
+        return [warning for pair in self.pairs if pair.diff for warning in pair.diff.warnings]
+
+    @property
+    def identical(self) -> bool:
+        return not self.unreadable and not any(pair.changes for pair in self.pairs)
+
+    @property
+    def summary(self) -> dict[str, int]:
+        return {
+            result: sum(change.result == result for pair in self.pairs for change in pair.changes) for result in RESULTS
+        }
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "identical": self.identical,
+            "summary": self.summary,
+            "changes": [
+                {"drawing": pair.new or pair.old} | change.to_json() for pair in self.pairs for change in pair.changes
+            ],
+            "notes": [
+                {"drawing": pair.new, "code": n.code, "message": str(n.message)}
+                for pair in self.pairs
+                if pair.diff
+                for n in pair.diff.notes
+            ],
+            "drawings": [
+                {"old": pair.old, "new": pair.new, "result": pair.result, "summary": pair.diff and pair.diff.summary}
+                for pair in self.pairs
+            ],
+            "warnings": list(map(str, self.warnings)),
+            "problems": list(map(str, self.problems)),
+        }
+
+
+class _Summary(NamedTuple):
+    path: str
+    body: Keys
+    title: str
+
+
+def _summarise(delivery: Delivery, unreadable: list[Phrase]) -> list[_Summary]:
+    summaries = []
+    for done, (path, load) in enumerate(sorted(delivery.items())):
+        progress.report(path, done / len(delivery))
+        try:
+            drawing = load()
+            summaries.append(_Summary(path, body_keys(drawing), squeezed(title_block(drawing)["title"])))
+        except CancelledError:
+            raise
+        except SxfError as error:
+            unreadable.append(error.phrase)
+    return summaries
+
+
+def _score(old: _Summary, new: _Summary, share: float) -> float:
+    """Content counts for most, since drawings are renumbered; a name settles what content leaves open."""
+    names = (
+        name_family(old.path) == name_family(new.path),
+        folded(stem_of(old.path)) == folded(stem_of(new.path)),
+        folded(old.path) == folded(new.path),
+    )
+    is_retitled = bool(old.title and new.title and old.title != new.title)
+    if names[0] and (share > 0 or not is_retitled):
+        return 1 + share + 0.004 * sum(names) - 0.1 * is_retitled
+    return 1 + share - 0.1 * is_retitled if share >= (0.8 if is_retitled else _SAME_DRAWING) else 0
+
+
+def compare_deliveries(old: Delivery, new: Delivery, names: tuple[str, str], options: DiffOptions) -> DeliveryDiff:
+    unreadable: list[Phrase] = []
+    olds, news = _summarise(old, unreadable), _summarise(new, unreadable)
+    shares: dict[tuple[int, int], float] = {}
+    if olds and news:
+        keys = [
+            (np.concatenate([s.body for s in side]), np.repeat(np.arange(len(side)), [len(s.body) for s in side]))
+            for side in (olds, news)
+        ]
+        shares = overlaps(*keys[0], *keys[1])
+    families: dict[str, list[int]] = {}
+    for index, summary in enumerate(news):
+        families.setdefault(name_family(summary.path), []).append(index)
+    candidates = shares.keys() | {
+        (i, j) for i, summary in enumerate(olds) for j in families.get(name_family(summary.path), ())
+    }
+    scores = {(i, j): _score(olds[i], news[j], shares.get((i, j), 0)) for i, j in candidates}
+    ranked = sorted(
+        filter(scores.get, scores), key=lambda pair: (-scores[pair], sorted((olds[pair[0]].path, news[pair[1]].path)))
+    )
+    paired = best_pairs((olds[i].path, news[j].path) for i, j in ranked)
+    pairs = [
+        DrawingPair(before, after, compare(old[before](), new[after](), options)) for before, after in paired.items()
+    ]
+    pairs += [DrawingPair(summary.path, None, None) for summary in olds if summary.path not in paired]
+    pairs += [DrawingPair(None, summary.path, None) for summary in news if summary.path not in paired.values()]
+    return DeliveryDiff(*names, options, sorted(pairs, key=lambda pair: pair.new or pair.old or ""), unreadable)

@@ -1,0 +1,104 @@
+"""How alike two drawings are, for telling whether they are the same drawing."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from sxfvault.arrays import Bools, Keys, mix, occurrence_ranks
+from sxfvault.identity.fingerprint import batches, canonical_records, fingerprints
+from sxfvault.identity.symbols import symbol_words, text_words
+from sxfvault.model.attribution import logical_elements
+from sxfvault.model.drawing import Drawing, per_drawing
+from sxfvault.model.kinds import CODED_ROLES, Role
+from sxfvault.model.structure import structure_of
+
+SKETCH_SIZE = 48
+
+_FRAME_LAYER = re.compile(r"\s*[A-Z]-TTL|.*(図枠|表題)", re.IGNORECASE)
+_MARGIN_SHARE = 0.05
+_TITLE_CORNER = (0.82, 0.16)
+
+
+class Likeness(NamedTuple):
+    shared: int
+    sizes: tuple[int, int]
+
+    @property
+    def share(self) -> float:
+        return self.shared / max(*self.sizes, 1)
+
+    @property
+    def containment(self) -> float:
+        """The share of the smaller drawing."""
+        return self.shared / max(min(self.sizes), 1)
+
+    @property
+    def distance(self) -> int:
+        return sum(self.sizes) - 2 * self.shared
+
+
+def likeness(one: Keys, other: Keys) -> Likeness:
+    return Likeness(len(np.intersect1d(one, other, assume_unique=True)), (len(one), len(other)))
+
+
+def _as_set(keys: Keys) -> Keys:
+    return np.sort(mix(keys, occurrence_ranks(keys)))
+
+
+def _is_frame(drawing: Drawing) -> Bools:
+    """The frame and title block, which all sheets of a job share: by layer, or by where they stand."""
+    layers = [drawing.symbols.find(name) for name in drawing.layers if _FRAME_LAYER.match(name)]
+    is_frame = np.isin(drawing.layer_symbols, layers)
+    on_sheet = structure_of(drawing).homes[drawing.containers] == 0
+    size = np.maximum([drawing.sheet.width, drawing.sheet.height], 1)
+    for name, table in drawing.tables.items():
+        columns = table.kind.columns(Role.X)
+        if name in ("line", "polyline", "text_string"):
+            points = (
+                table.points[table.offsets[:-1]]
+                if table.kind.has_points
+                else table.values[:, columns[0] : columns[0] + 2]
+            )
+            x, y = (points / size).T
+            is_ruled = (
+                np.abs(table.xy("x2") - points).max(axis=1) > size.min() / 2 if name == "line" else name == "polyline"
+            )
+            at_edge = (np.minimum(np.minimum(x, 1 - x), np.minimum(y, 1 - y)) < _MARGIN_SHARE) & is_ruled
+            is_frame[drawing.span(name)] |= (at_edge | ((x > _TITLE_CORNER[0]) & (y < _TITLE_CORNER[1]))) & on_sheet[
+                drawing.span(name)
+            ]
+    return is_frame
+
+
+@per_drawing
+def body_keys(drawing: Drawing) -> Keys:
+    """What is drawn inside the frame, whatever its layer and style: those change when a drawing changes hands."""
+    keys, symbols = [np.empty(0, np.uint64)], symbol_words(drawing, style=False)
+    for name, table in drawing.tables.items():
+        kind = int.from_bytes(text_words(name)[:7], "little")
+        for batch in batches(table):
+            records = np.delete(
+                canonical_records(batch, symbols), table.kind.columns(*CODED_ROLES, Role.FIGURE), axis=1
+            )
+            keys.append(mix(np.full(len(batch), kind), *records.T))
+    counted = logical_elements(drawing) & ~_is_frame(drawing)
+    if "sfig_locate" in drawing.tables:
+        # Sheets of one job place their partial drawings alike.
+        structure = structure_of(drawing)
+        counted[drawing.span("sfig_locate")] &= structure.occurrences[structure.targets] > 1
+    return _as_set(np.concatenate(keys)[counted])
+
+
+@per_drawing
+def all_keys(drawing: Drawing) -> Keys:
+    """Every element with its style, for telling which revision another was made from."""
+    return _as_set(fingerprints(drawing)[logical_elements(drawing), 0])
+
+
+def sketch(drawing: Drawing) -> list[int]:
+    """The least body keys: drawings that share much of their body share some of these."""
+    least: list[int] = body_keys(drawing)[:SKETCH_SIZE].view(np.int64).tolist()
+    return least
