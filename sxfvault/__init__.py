@@ -7,19 +7,34 @@ from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
 
-__all__ = ["Change", "Diff", "Drawing", "SxfError", "compare", "convert", "read", "set_language", "write_report"]
+__all__ = [
+    "Change",
+    "Diff",
+    "Drawing",
+    "Mark",
+    "SxfError",
+    "compare",
+    "convert",
+    "read",
+    "set_language",
+    "verify_redline",
+    "write_redline",
+    "write_report",
+]
 
 if TYPE_CHECKING:
-    from sxfvault.api import compare, convert, read, write_report
+    from sxfvault.api import compare, convert, read, verify_redline, write_redline, write_report
     from sxfvault.diff.values import Change, Diff
     from sxfvault.errors import SxfError
     from sxfvault.language import set_language
     from sxfvault.model.drawing import Drawing
+    from sxfvault.redline.writing import Mark
 
 _HOMES = {
     "Change": "diff.values",
     "Diff": "diff.values",
     "Drawing": "model.drawing",
+    "Mark": "redline.writing",
     "SxfError": "errors",
     "set_language": "language",
 }

@@ -4,12 +4,18 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
+from datetime import date
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from sxfvault.diff.compare import compare as compare_drawings
 from sxfvault.diff.values import Diff, DiffOptions
 from sxfvault.formats.reading import Companions, read_drawing, read_file
 from sxfvault.model.drawing import Drawing
+
+if TYPE_CHECKING:
+    from sxfvault.redline.verification import Verification
+    from sxfvault.redline.writing import Mark
 
 PathLike = str | os.PathLike[str]
 Source = Drawing | bytes | PathLike
@@ -43,6 +49,20 @@ def compare(
     return compare_drawings(
         read(old), read(new), DiffOptions(tolerance, ignore_style, ignore_layers, tuple(exclude_layers))
     )
+
+
+def verify_redline(base: Source, redline: Source, revised: Source, *, tolerance: float = 0.001) -> Verification:
+    """Checks a corrected drawing against the red-line that was written on `base`."""
+    from sxfvault.redline.verification import verify
+
+    return verify(read(base), read(redline), read(revised), DiffOptions(tolerance))
+
+
+def write_redline(drawing: PathLike, marks: Iterable[Mark], *, day: date | None = None) -> Path:
+    """Saves the marks beside the drawing file, under the next free name."""
+    from sxfvault.redline.writing import save_redline
+
+    return save_redline(list(marks), Path(drawing), read(drawing).sheet, day)
 
 
 def convert(source: Source, target: PathLike, *, overwrite: bool = False) -> list[str]:

@@ -67,10 +67,11 @@ def test_the_first_scan_orders_by_name_before_header_time(project):
 
 
 def test_an_earlier_revision_that_turns_up_later_is_not_current(project):
-    project.add("D0LS0041.SFC", revised(A, 1).build())
-    project.add("D0LS0040.SFC", A.build())
+    for name, plan in (("D0LS0042", revised(A, 1, 2)), ("D0LS0040", A), ("D0LS0041", revised(A, 1))):
+        project.add(f"{name}.SFC", plan.build())
+    assert [entry["parent"] for entry in project.log("D0LS0040")] == [3, None, 2]
     (drawing,) = project.json("status")["drawings"]
-    assert (drawing["name"], drawing["revisions"], drawing["fork"]) == ("D0LS0041.SFC", 2, [])
+    assert (drawing["name"], drawing["revisions"], drawing["fork"]) == ("D0LS0042.SFC", 3, [])
 
 
 @pytest.mark.parametrize(

@@ -142,7 +142,10 @@ def test_temporary_backup_ignored_and_report_files_are_not_drawings(project):
         (project / "b.sfc").rename(project / name)
     (project / ".sxfvaultignore").write_bytes("# 不要\r\n旧\\\r\n試作*.sfc\r\n".encode("cp932"))
     project.run("diff", project / "旧/a.sfc", project / "旧/a.sfc", "--report", project / "差分.sfc")
-    assert (project.json("scan"), project.groups()) == ({"ingested": 0, "revisions": [], "problems": []}, [])
+    assert (project.json("scan"), project.groups()) == (
+        {"ingested": 0, "revisions": [], "redlines": [], "problems": []},
+        [],
+    )
 
 
 def test_a_cloud_placeholder_is_not_read(project, monkeypatch):

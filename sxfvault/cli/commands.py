@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from sxfvault import __version__
-from sxfvault.cli import audit, comparing, corrections, demo, files, history, ingesting, upkeep
+from sxfvault.cli import audit, comparing, corrections, demo, files, history, ingesting, redlines, upkeep
 from sxfvault.cli.context import Context
 from sxfvault.language import tr
 
@@ -62,4 +62,5 @@ def _global_options(
 
 for module in (demo, ingesting, history, comparing, files, corrections, upkeep):
     app.add_typer(module.commands)
+app.add_typer(redlines.commands, name="redline")
 app.add_typer(audit.commands, name="audit")

@@ -67,7 +67,9 @@ class Context:
 
     def drawing(self, typed: str) -> Drawing:
         if self.is_revision(typed):
-            return self.repository().revision(typed)
+            from sxfvault.vault.redlines import drawing_or_redline
+
+            return drawing_or_redline(self.repository(), typed)
         from sxfvault.formats.reading import read_file
 
         return read_file(self.path(typed))

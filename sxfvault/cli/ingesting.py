@@ -27,6 +27,8 @@ def print_scan(repository: Repository, result: ScanResult) -> None:
         say(f"{local(revision.time)}  {revision.path}@{revision.number}  {entry.summary}")
         for line in entry.highlights:
             say(f"    {line}")
+    for path in result.redlines:
+        say(f"{tr('Red-line', '朱書き')}: {path}")
     for problem in result.problems:
         warn(problem.message)
 

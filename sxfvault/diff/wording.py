@@ -124,16 +124,19 @@ def offset_text(offset: tuple[float, float]) -> str:
     return tr(f"moved by ({x}, {y})", f"移動 ({x}, {y})")
 
 
+def length_of(values: dict[str, Any]) -> float:
+    """Of a line, a polyline or a dimension line."""
+    xs, ys = (
+        (values["xs"], values["ys"]) if "xs" in values else ((values["x1"], values["x2"]), (values["y1"], values["y2"]))
+    )
+    points = list(zip(xs, ys, strict=True))
+    return sum(map(math.dist, points, points[1:]))
+
+
 def _measure(kind: str, values: dict[str, Any]) -> str:
     """What identifies an element that has no text."""
     if "x2" in values or kind == "polyline":
-        xs, ys = (
-            (values["xs"], values["ys"])
-            if kind == "polyline"
-            else ((values["x1"], values["x2"]), (values["y1"], values["y2"]))
-        )
-        points = list(zip(xs, ys, strict=True))
-        return f"{tr('length', '長さ')} {number(sum(map(math.dist, points, points[1:])), 3)}"
+        return f"{tr('length', '長さ')} {number(length_of(values), 3)}"
     return f"{tr('radius', '半径')} {number(values['radius'], 3)}" if "radius" in values else ""
 
 

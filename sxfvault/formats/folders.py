@@ -14,6 +14,7 @@ from sxfvault.errors import SxfError, from_os_error
 from sxfvault.formats.encoding import name_key, to_byte_encoding
 from sxfvault.formats.reading import DRAWING_SUFFIXES
 from sxfvault.language import Phrase
+from sxfvault.model.redline_names import marked_drawing
 
 IGNORE_FILE = ".sxfvaultignore"
 
@@ -146,8 +147,12 @@ def list_folder(root: Path, without: Path | None = None) -> Listing:
 
 
 def drawing_files(folder: Path) -> dict[str, Path]:
-    """By path within the folder. Unlike a scan, this cannot go on without a part of it."""
+    """Without red-lines, by path within the folder. Unlike a scan, this cannot go on without a part of it."""
     listing = list_folder(folder.resolve())
     for problem in listing.unreachable.values():
         raise SxfError(problem, file=str(folder))
-    return {path: folder / found.file.relative_to(folder.resolve()) for path, found in sorted(listing.drawings.items())}
+    return {
+        path: folder / found.file.relative_to(folder.resolve())
+        for path, found in sorted(listing.drawings.items())
+        if marked_drawing(path) is None
+    }

@@ -112,6 +112,11 @@ def _statements(text: str) -> dict[str, list[str]]:
     return statements
 
 
+def header_time(stamp: str) -> list[int]:
+    """Comparable, though CAD programs do not pad it; empty if it is no time."""
+    return [int(number) for number in re.findall("[0-9]{1,4}", stamp)[:6]]
+
+
 def peek_header(start: bytes) -> Header:
     """Name, time and origin from the first bytes of a file, as far as they go."""
     data, codec = to_byte_encoding(start)

@@ -124,3 +124,7 @@ def grow(boxes: Floats, rows: Ints, by: Floats) -> None:
     """Extends boxes[rows] to hold the boxes `by`."""
     for column, keep in enumerate((np.fmin, np.fmin, np.fmax, np.fmax)):
         keep.at(boxes[:, column], rows, by[:, column])
+
+
+def touching(boxes: Floats, box: Box) -> Bools:
+    return np.asarray((boxes[:, :2] <= box[2:]).all(axis=1) & (boxes[:, 2:] >= box[:2]).all(axis=1))

@@ -9,7 +9,7 @@ import numpy as np
 
 from sxfvault.arrays import Bools, Floats, Ints, mix
 from sxfvault.geometry.glyphs import Paint
-from sxfvault.geometry.scene import Part, Texts
+from sxfvault.geometry.scene import Part, Texts, touching
 from sxfvault.model.builder import text_width
 from sxfvault.model.drawing import Box, Raster
 from sxfvault.model.styles import Rgb, pitches_of, rgb_of
@@ -60,10 +60,6 @@ def legible(colour: str, background: Rgb) -> Rgb:
     if contrary == BLACK and lightness(rgb) > 0.68 and max(rgb) - min(rgb) > 100:
         return rgb[0] * 2 // 3, rgb[1] * 2 // 3, rgb[2] * 2 // 3
     return rgb
-
-
-def touching(boxes: Floats, box: Box) -> Bools:
-    return np.asarray((boxes[:, :2] <= box[2:]).all(axis=1) & (boxes[:, 2:] >= box[:2]).all(axis=1))
 
 
 def paint(view: View, canvas: Canvas, *, cull: bool = True) -> None:

@@ -90,7 +90,7 @@ class Report:
     legend: list[tuple[str, str]] = field(default_factory=list)  # colour and meaning
     alerts: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    signatures: bool = True
+    is_wide: bool = False  # its tables need more of the page than its drawing
 
     def all_facts(self) -> list[tuple[str, str]]:
         return [*self.facts, (tr("Made", "作成"), f"{local_time(datetime.now().astimezone())}  sxfvault {__version__}")]

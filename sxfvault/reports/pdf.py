@@ -93,16 +93,12 @@ def _table(section: Section) -> Flowable:
 
 def _heading(report: Report) -> Flowable:
     titles = [_text(report.title, 15), _text(report.verdict, 11, report.tone, spaceBefore=4)]
-    roles = (tr("Approved", "承認"), tr("Checked", "照査"), tr("Prepared", "担当")) if report.signatures else ()
-    stamps = (
-        Table(
-            [[_text(role) for role in roles], [""] * 3],
-            [20 * mm] * 3,
-            [6 * mm, 16 * mm],
-            style=[("GRID", (0, 0), (-1, -1), 0.5, colors.black)],
-        )
-        if roles
-        else ""
+    roles = (tr("Approved", "承認"), tr("Checked", "照査"), tr("Prepared", "担当"))
+    stamps = Table(
+        [[_text(role) for role in roles], [""] * 3],
+        [20 * mm] * 3,
+        [6 * mm, 16 * mm],
+        style=[("GRID", (0, 0), (-1, -1), 0.5, colors.black)],
     )
     return Table(
         [[titles, stamps]],

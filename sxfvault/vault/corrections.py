@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from sqlalchemy import Connection, select
@@ -19,7 +21,15 @@ from sxfvault.vault.history import (
 )
 from sxfvault.vault.ingest import change_fields
 from sxfvault.vault.repository import Repository
+from sxfvault.vault.reviews import refresh_reviews
 from sxfvault.vault.schema import suggestions
+
+
+@contextmanager
+def _correcting(repository: Repository) -> Iterator[Connection]:
+    with repository.writing() as db:
+        yield db
+    refresh_reviews(repository)
 
 
 def _two_drawings(db: Connection, one: str, other: str) -> tuple[History, History]:
@@ -59,7 +69,7 @@ def _numbered(revisions: list[Revision], drawing: str, changes: dict[str, dict[s
 
 def link(repository: Repository, one: str, other: str, comment: str) -> History:
     """The revisions of the later drawing follow those of the earlier, whose numbers stay."""
-    with repository.writing() as db:
+    with _correcting(repository) as db:
         earlier, later = sorted(_two_drawings(db, one, other), key=lambda history: history.revisions[0].seq)
         if is_named_later(earlier.revisions[0].path, later.revisions[0].path):
             earlier, later = later, earlier
@@ -75,7 +85,7 @@ def link(repository: Repository, one: str, other: str, comment: str) -> History:
 
 
 def keep_apart(repository: Repository, one: str, other: str, comment: str) -> None:
-    with repository.writing() as db:
+    with _correcting(repository) as db:
         first, second = _two_drawings(db, one, other)
         repository.record(
             db,
@@ -89,7 +99,7 @@ def keep_apart(repository: Repository, one: str, other: str, comment: str) -> No
 
 def split(repository: Repository, reference: str, comment: str) -> History:
     """The revision, and all that were made from it, become a drawing of their own."""
-    with repository.writing() as db:
+    with _correcting(repository) as db:
         history, revision = find_revision(db, reference, unambiguous=True)
         leaving = history.descendants(revision)
         staying = [other for other in history.revisions if other not in leaving]
@@ -118,7 +128,7 @@ def split(repository: Repository, reference: str, comment: str) -> History:
 
 def choose(repository: Repository, reference: str, comment: str) -> History:
     """Settles a fork: this tip is current, and the others are set aside."""
-    with repository.writing() as db:
+    with _correcting(repository) as db:
         history, revision = find_revision(db, reference, unambiguous=True)
         if len(history.descendants(revision)) > 1 and revision not in history.tips:
             cause = Phrase("Later revisions were made from this one.", "この版から作られた後の版があります。")

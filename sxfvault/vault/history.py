@@ -30,7 +30,7 @@ class Revision(NamedTuple):
     drawing: str
     number: int
     parent: str | None
-    superseded: bool  # set aside by a person's choice, or older than what was already there
+    superseded: bool  # set aside by a person's choice, or a re-save under an earlier name
     logical_change: bool
     path: str
     sha256: str
@@ -78,13 +78,20 @@ class History:
             line.append(parent)
         return line[::-1]
 
+    @cached_property
+    def parents_first(self) -> list[Revision]:
+        """By number, except that an earlier revision that turned up late comes before those made from it."""
+        if all(parent.number < revision.number for revision in self.revisions if (parent := self.parent(revision))):
+            return self.revisions
+        return list(dict.fromkeys(ancestor for revision in self.revisions for ancestor in self.ancestry(revision)))
+
     def descendants(self, revision: Revision) -> list[Revision]:
         """With the revision itself."""
         found = {revision.id}
-        for other in self.revisions:
+        for other in self.parents_first:
             if other.parent in found:
                 found.add(other.id)
-        return [other for other in self.revisions if other.id in found]
+        return [other for other in self.parents_first if other.id in found]
 
     @cached_property
     def tips(self) -> list[Revision]:
@@ -92,7 +99,7 @@ class History:
         state: dict[str, str] = {}  # re-saves share the state of the revision that they repeat
         latest: dict[str, Revision] = {}
         outdated: dict[str, Revision] = {}
-        for revision in self.revisions:
+        for revision in self.parents_first:
             inherited = state.get(revision.parent or "")
             state[revision.id] = inherited if inherited and not revision.logical_change else revision.id
             if inherited and revision.logical_change:

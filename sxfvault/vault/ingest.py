@@ -109,6 +109,10 @@ def ingest(repository: Repository, db: Connection, bundle: Bundle, drawing: Draw
         "superseded": placement.is_older,
         "suggestions": placement.suggestions,
     }
+    fields["revisions"] = [
+        {"id": child.id, "parent": revision_id} | change_fields(drawing, repository.drawing(db, child.content))
+        for child in placement.children
+    ]
     repository.record(db, "ingest", **fields)
     index_sketch(db, revision_id, drawing)
     return find_revisions(db, revisions.c.id == revision_id)[0]

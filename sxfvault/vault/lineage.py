@@ -33,6 +33,7 @@ class Placement(NamedTuple):
     why: Phrase
     suggestions: list[tuple[str, Phrase]]  # revisions of drawings that it may belong to
     is_older: bool = False
+    children: tuple[Revision, ...] = ()  # later revisions that arrived first, and were made from this one
 
 
 @dataclass
@@ -232,12 +233,24 @@ def place(repository: Repository, db: Connection, path: str, drawing: Drawing, d
         return Placement(None, None, why, [(found.history.current.id, found.reason()) for found in doubtful])
     history = chosen.history
     among = history.descendants(history.by_id[held]) if held in history.by_id and held else history.revisions
-    if official_name(path) and all(is_named_later(revision.path, path) for revision in history.revisions):
-        return Placement(history, None, chosen.reason(), [], is_older=True)
-    among = [
-        revision for revision in among if not is_named_later(revision.path, path) or revision.digest == digest
-    ] or among
-    parent = nearest_revision(repository, db, among, drawing, digest)
-    return Placement(
-        history, parent, chosen.reason(), [], is_older=is_named_later(parent.path, path) and parent.digest == digest
+    if all(is_named_later(revision.path, path) for revision in history.revisions):
+        return Placement(history, None, chosen.reason(), [], children=(history.parents_first[0],))
+    parent = nearest_revision(
+        repository,
+        db,
+        [revision for revision in among if not is_named_later(revision.path, path)] or among,
+        drawing,
+        digest,
     )
+
+    def is_between(child: Revision) -> bool:
+        theirs, before = (body_keys(repository.drawing(db, revision.content)) for revision in (child, parent))
+        return likeness(theirs, body_keys(drawing)).distance <= likeness(theirs, before).distance
+
+    later = (
+        revision
+        for revision in history.revisions
+        if revision.parent == parent.id and is_named_later(revision.path, path)
+    )
+    is_older = is_named_later(parent.path, path) and parent.digest == digest
+    return Placement(history, parent, chosen.reason(), [], is_older, tuple(filter(is_between, later)))

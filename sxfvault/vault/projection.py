@@ -5,17 +5,31 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from sqlalchemy import Connection, delete, func, insert, or_, select, update
+from sqlalchemy import Connection, Table, delete, func, insert, or_, select, update
 
 from sxfvault.formats.encoding import name_key
 from sxfvault.model.naming import name_family, stem_of
+from sxfvault.model.redline_names import redline_key
 from sxfvault.vault.journal import Entry
-from sxfvault.vault.schema import names, revisions, suggestions, unreadable
+from sxfvault.vault.schema import (
+    baselines,
+    decisions,
+    issues,
+    names,
+    packages,
+    parties,
+    redlines,
+    reviews,
+    revisions,
+    suggestions,
+    unreadable,
+)
 
 Fields = dict[str, Any]
+Effect = Callable[[Connection, Entry, Fields], None]
 
 # Entries whose files are in the feature store.
-WITH_SNAPSHOT = ("ingest", "complete")
+WITH_SNAPSHOT = ("ingest", "complete", "redline", "receive-revision", "receive-redline")
 
 
 def stem_key(name: str) -> str:
@@ -27,11 +41,9 @@ def apply(db: Connection, entry: Entry) -> None:
         effect(db, entry, entry.fields)
 
 
-def _split_fields(fields: Fields) -> tuple[Fields, Fields]:
-    """Those that have a column in `revisions`, and the rest."""
-    return {k: v for k, v in fields.items() if k in revisions.c}, {
-        k: v for k, v in fields.items() if k not in revisions.c
-    }
+def _split_fields(fields: Fields, table: Table = revisions) -> tuple[Fields, Fields]:
+    """Those that have a column in the table, and the rest."""
+    return {k: v for k, v in fields.items() if k in table.c}, {k: v for k, v in fields.items() if k not in table.c}
 
 
 def _revision(db: Connection, entry: Entry, fields: Fields) -> None:
@@ -39,6 +51,8 @@ def _revision(db: Connection, entry: Entry, fields: Fields) -> None:
     columns, facts = _split_fields(fields)
     for other, reason in facts.pop("suggestions", ()):
         db.execute(insert(suggestions).values(revision=fields["id"], other=other, reason=reason))
+    for assignment in facts.pop("revisions", ()):
+        _amend(db, entry, assignment)
     number = db.scalar(select(func.count()).where(revisions.c.drawing == fields["drawing"])) or 0
     db.execute(
         insert(revisions).values(
@@ -100,7 +114,26 @@ def _keep(db: Connection, entry: Entry, fields: Fields) -> None:
     db.execute(insert(unreadable).values(seq=entry.seq, stem=stem_key(fields["path"]), **kept))
 
 
-_EFFECTS: dict[str, Callable[[Connection, Entry, Fields], None]] = {
+def _redline(db: Connection, entry: Entry, fields: Fields) -> None:
+    columns, facts = _split_fields(fields, redlines)
+    db.execute(
+        insert(redlines).values(
+            entry.signed_by | columns | {"seq": entry.seq, "name": redline_key(fields["path"]), "facts": facts}
+        )
+    )
+
+
+def _row_of(table: Table, **constants: Any) -> Effect:
+    """An entry whose fields are one row, replacing any with the same key."""
+
+    def effect(db: Connection, entry: Entry, fields: Fields) -> None:
+        row, _ = _split_fields(entry.signed_by | fields | {"seq": entry.seq} | constants, table)
+        db.execute(insert(table).prefix_with("OR REPLACE").values(row))
+
+    return effect
+
+
+_EFFECTS: dict[str, Effect] = {
     "ingest": _revision,
     "name": _name,
     "gone": _gone,
@@ -110,4 +143,16 @@ _EFFECTS: dict[str, Callable[[Connection, Entry, Fields], None]] = {
     "split": _reassign,
     "apart": _reassign,
     "choose": _reassign,
+    "redline": _redline,
+    "review": _row_of(reviews),
+    "decide": _row_of(decisions),
+    "baseline": _row_of(baselines),
+    "issue": _row_of(issues),
+    "trust": _row_of(parties, trusted=True),
+    "distrust": _row_of(parties, trusted=False),
+    "send": _row_of(packages, received=False),
+    "receive": _row_of(packages, received=True),
+    "receive-revision": _revision,
+    "receive-redline": _redline,
+    "receive-decision": _row_of(decisions),
 }

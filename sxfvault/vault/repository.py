@@ -37,6 +37,7 @@ class Repository:
         """Creates the vault if it is not there. `root` may be left out for one that was made with a root."""
         self.folder = folder
         self.notices: list[Phrase] = []
+        self.reviewed_at = ""  # the journal's head when the red-lines were last brought up to date
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:

@@ -9,9 +9,11 @@ from sqlalchemy import Connection, select
 from sxfvault.errors import VaultError
 from sxfvault.files import write_new_files
 from sxfvault.language import Phrase
+from sxfvault.model.redline_names import marked_drawing
 from sxfvault.vault.bundle import Bundle
 from sxfvault.vault.history import Revision, drawings_named, find_revision, split_reference
 from sxfvault.vault.projection import stem_key
+from sxfvault.vault.redlines import find_redline
 from sxfvault.vault.repository import Repository
 from sxfvault.vault.schema import unreadable
 
@@ -32,7 +34,12 @@ def _kept_file(db: Connection, reference: str, *, only: bool) -> Bundle | None:
 def restore(repository: Repository, reference: str, folder: Path, *, unreadable_file: bool = False) -> list[Path]:
     with repository.reading() as db:
         revision = None
-        if not (bundle := _kept_file(db, reference, only=unreadable_file)):
+        if marked_drawing(split_reference(reference)[0]) is not None and not unreadable_file:
+            version = find_redline(db, reference)
+            bundle: Bundle | None = Bundle.load(db, version.path, version.sha256, version.facts["companions"])
+        else:
+            bundle = _kept_file(db, reference, only=unreadable_file)
+        if bundle is None:
             if unreadable_file:
                 raise VaultError(
                     Phrase(

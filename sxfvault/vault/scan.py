@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import posixpath
-import re
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,16 +16,19 @@ from sxfvault.errors import CancelledError, FormatError, IncompleteError, SxfErr
 from sxfvault.formats.archive import base_name, drawing_start, is_archive
 from sxfvault.formats.encoding import name_key
 from sxfvault.formats.folders import Found, Listing, Stamp, list_folder, offline, readable_name
-from sxfvault.formats.part21 import peek_header
+from sxfvault.formats.part21 import header_time, peek_header
 from sxfvault.formats.reading import Companions, read_bytes, read_drawing, saf_name
 from sxfvault.language import Phrase
 from sxfvault.model.drawing import REPORT_AUTHOR, Drawing
 from sxfvault.model.naming import natural_order, official_name
+from sxfvault.model.redline_names import marked_drawing
 from sxfvault.vault.bundle import Bundle
 from sxfvault.vault.history import Revision
 from sxfvault.vault.ingest import ingest, keep_unreadable
 from sxfvault.vault.originals import has_original
+from sxfvault.vault.redlines import ingest_redline, unlinked_redlines
 from sxfvault.vault.repository import Repository
+from sxfvault.vault.reviews import refresh_reviews
 from sxfvault.vault.schema import names, seen_files
 from sxfvault.vault.seen import Problem, Seen, note_seen, read_seen, stored_problems
 
@@ -44,12 +46,13 @@ _STILL_CHANGING = Phrase(
 @dataclass
 class ScanResult:
     revisions: list[Revision] = field(default_factory=list)
+    redlines: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     waiting: list[str] = field(default_factory=list)  # files that are not stable or complete yet
 
     @property
     def ingested(self) -> int:
-        return len(self.revisions)
+        return len(self.revisions) + len(self.redlines)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -58,6 +61,7 @@ class ScanResult:
                 {"path": revision.path, "number": revision.number, "logical_change": revision.logical_change}
                 for revision in self.revisions
             ],
+            "redlines": self.redlines,
             "problems": [problem.to_json() for problem in self.problems],
         }
 
@@ -94,7 +98,7 @@ def _arrival_order(found: Found) -> tuple[Any, ...]:
         modified = found.file.stat().st_mtime_ns
     except OSError:
         saved, modified = "", 0
-    when = [int(number) for number in re.findall("[0-9]{1,4}", saved)[:6]] or list(time.localtime(modified / 1e9)[:6])
+    when = header_time(saved) or list(time.localtime(modified / 1e9)[:6])
     official = official_name(found.path)
     return official.rank if official else None, when, modified, natural_order(found.path), found.path
 
@@ -133,8 +137,13 @@ class _Scan:
             progress.report(found.path, index / len(due))
             self._take(found)
         self._note_deletions(listing)
+        refresh_reviews(self.repository)
         with self.repository.reading() as db:
-            stored = [problem for problem in stored_problems(db) if problem.path not in self.result.waiting]
+            stored = [
+                problem
+                for problem in stored_problems(db) + unlinked_redlines(db)
+                if problem.path not in self.result.waiting
+            ]
         self.result.problems += stored + [Problem(*pair) for pair in listing.unreachable.items()]
         return self.result
 
@@ -229,7 +238,7 @@ class _Scan:
             noted = db.scalar(select(seen_files.c.stamp).where(seen_files.c.path == found.path)) or ""
             if noted != self.seen.get(found.path, Seen()).stamp and has_original(db, bundle.sha256):
                 return  # another program got there first
-            revision = None
+            revision, is_new_redline = None, False
             for error, data in apart.items():
                 keep_unreadable(
                     self.repository,
@@ -239,10 +248,13 @@ class _Scan:
                 )
             if isinstance(outcome, SxfError):
                 keep_unreadable(self.repository, db, bundle, outcome)
+            elif marked_drawing(found.path) is not None:
+                is_new_redline = ingest_redline(self.repository, db, bundle, outcome)
             elif outcome.header.author != REPORT_AUTHOR:
                 revision = ingest(self.repository, db, bundle, outcome)
             note_seen(db, found.path, stamp, wanted, problems)
         self.result.revisions += [revision] if revision else []
+        self.result.redlines += [found.path] * is_new_redline
 
     def _note_only(self, found: Found, stamp: str, wanted: list[str], problems: list[Phrase]) -> None:
         with self.repository.writing() as db:

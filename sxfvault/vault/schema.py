@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import JSON, Boolean, Column, Integer, LargeBinary, MetaData, Table, Text
 
-VERSION = "0001"
+VERSION = "0002"
 
 metadata = MetaData()
 
@@ -82,6 +82,45 @@ unreadable = _table(
     _column("sha256"),
     _column("companions", JSON),
 )
+redlines = _table(
+    "redlines",
+    _key("id"),
+    _column("seq", Integer),
+    _column("name", index=True),
+    _column("path"),
+    _column("sha256"),
+    _column("content"),
+    *_signed(),
+    _column("facts", JSON),
+)
+reviews = _table("reviews", _key("name"), _column("inputs"), _column("result", JSON))
+decisions = _table(
+    "decisions",
+    _key("id"),
+    _column("seq", Integer),
+    _column("target", index=True),
+    _column("subject"),
+    _column("verdict"),
+    _column("comment"),
+    _column("minute"),
+    *_signed(),
+)
+baselines = _table(
+    "baselines", _key("name"), _column("seq", Integer), _column("revisions", JSON), _column("comment"), *_signed()
+)
+parties = _table("parties", _key("key"), _column("name"), _column("trusted", Boolean), *_signed())
+packages = _table(
+    "packages",
+    _key("hash"),
+    _column("seq", Integer),
+    _column("key"),
+    _column("number", Integer),
+    _column("received", Boolean),
+    _column("manifest"),
+    _column("signature"),
+    *_signed(),
+)
+issues = _table("issues", _key("item"), _column("comment"), *_signed())
 
 # The feature store. It can be rebuilt from the originals.
 
@@ -108,5 +147,17 @@ seen_files = _table(
     "seen_files", _key("path"), _column("stamp"), _column("wanted"), _column("problems", optional=True), _column("seal")
 )
 
-PROJECTIONS = (revisions, names, suggestions, unreadable)
+PROJECTIONS = (
+    revisions,
+    names,
+    suggestions,
+    unreadable,
+    redlines,
+    reviews,
+    decisions,
+    baselines,
+    parties,
+    packages,
+    issues,
+)
 FEATURE_STORE = (features, symbols, snapshots, sketches)

@@ -9,6 +9,8 @@ from sqlalchemy import select
 
 from sxfvault.language import Phrase, tr
 from sxfvault.vault.history import History, histories
+from sxfvault.vault.redline_states import RedlineState, redline_states
+from sxfvault.vault.redlines import unlinked_redlines
 from sxfvault.vault.repository import Repository
 from sxfvault.vault.schema import suggestions
 from sxfvault.vault.seen import Problem, stored_problems
@@ -43,12 +45,19 @@ class Suggestion(NamedTuple):
 class DrawingStatus:
     history: History
     title: dict[str, str]
+    redlines: list[RedlineState] = field(default_factory=list)
+
+    @property
+    def open_items(self) -> int:
+        return sum(len(state.open_items) for state in self.redlines)
 
     @property
     def attention(self) -> list[str]:
         tips = ", ".join(f"@{tip.number}" for tip in self.history.tips)
         return [
             *[tr(f"forked: {tips}", f"分岐あり: {tips}")] * self.history.is_forked,
+            *[tr(f"{self.open_items} red-line items open", f"朱書き未解決 {self.open_items} 件")]
+            * bool(self.open_items),
             *[tr("no file in the folder", "フォルダにファイルなし")] * (not self.history.present_paths),
         ]
 
@@ -64,6 +73,10 @@ class DrawingStatus:
             "paths": history.present_paths,
             "deleted": not history.present_paths,
             "title_block": self.title,
+            "open_redline_items": self.open_items,
+            "redlines": [
+                {"path": state.path, "open": [item.label for item in state.open_items]} for state in self.redlines
+            ],
         }
 
 
@@ -79,12 +92,16 @@ class Status:
 
 def status(repository: Repository) -> Status:
     with repository.reading() as db:
-        drawings = sorted(histories(db), key=lambda history: history.name)
-        result = Status(
-            [DrawingStatus(history, history.current.facts["title"]) for history in drawings], stored_problems(db)
+        drawings = {history: DrawingStatus(history, history.current.facts["title"]) for history in histories(db)}
+        owners = {revision.id: history for history in drawings for revision in history.revisions}
+        for state in redline_states(db, owners=owners):
+            if state.history:
+                drawings[state.history].redlines.append(state)
+        pairs = {
+            (owners[row.revision], owners[row.other]): Phrase(*row.reason) for row in db.execute(select(suggestions))
+        }
+        return Status(
+            sorted(drawings.values(), key=lambda drawing: drawing.history.name),
+            stored_problems(db) + unlinked_redlines(db),
+            [Suggestion(*pair, reason) for pair, reason in pairs.items() if pair[0] is not pair[1]],
         )
-        if suggested := db.execute(select(suggestions)).all():
-            owners = {revision.id: history for history in drawings for revision in history.revisions}
-            pairs = {(owners[row.revision], owners[row.other]): Phrase(*row.reason) for row in suggested}
-            result.suggestions = [Suggestion(*pair, reason) for pair, reason in pairs.items() if pair[0] is not pair[1]]
-    return result

@@ -1,0 +1,1 @@
+"""Red-lines: from marks to instructions, and from instructions to the changes that answer them."""

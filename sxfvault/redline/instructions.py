@@ -1,0 +1,218 @@
+"""Group marks into numbered instructions, each with a place and a wording."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from sxfvault.geometry.scene import union
+from sxfvault.geometry.shapes import Shapes, shapes_of
+from sxfvault.identity.symbols import text_words
+from sxfvault.model.drawing import Box, Drawing
+from sxfvault.redline.marks import Leader, Marks, Note, connected, read_marks
+from sxfvault.redline.wording import Demand, understand
+
+Form = Literal["ring", "tip", "strike", "cross", "line", "text"]
+
+_TOUCH = 2  # mm
+_NOTE_REACH = 25  # mm from a ring or strike to its wording
+
+
+@dataclass(eq=False)
+class Instruction:
+    form: Form
+    place: BaseGeometry  # a ring's area, a leader's tip, the struck lines, or the lone text's box
+    spots: list[int]  # its marks, in the red-line's scene
+    notes: list[Note] = field(default_factory=list)
+    struck: list[int] = field(default_factory=list)  # texts struck out, in the base's scene
+    line: BaseGeometry | None = None  # the plain line that was taken for a leader
+    number: int = 0
+    bbox: Box = (0, 0, 0, 0)
+
+    @property
+    def text(self) -> str:
+        return "\n".join(note.text for note in self.notes)
+
+    @cached_property
+    def demands(self) -> list[Demand]:
+        return understand(self.text, struck=self.form in ("strike", "cross"))
+
+    @property
+    def key(self) -> str:
+        """The same in every copy and later version of the red-line, while this instruction is not edited."""
+        return text_words(repr((self.text, [round(side) for side in self.place.bounds]))).hex()[:16]
+
+
+def read_instructions(base: Drawing, redline: Drawing) -> list[Instruction]:
+    """Numbered from the top of the sheet."""
+    marks = read_marks(base, redline)
+    instructions = _strikes(marks, shapes_of(base))
+    instructions += [Instruction("ring", ring.shape, list(ring.spots)) for ring in marks.rings]
+    instructions = _merge_nested(instructions)
+    free_notes = list(marks.notes)
+    for leader in marks.leaders + _lines_as_leaders(marks, instructions):
+        _attach_leader(leader, instructions, marks.notes, free_notes)
+    instructions += [Instruction("line", line.shape, list(line.spots)) for line in marks.lines]
+    _attach_notes(instructions, free_notes)
+    boxes = shapes_of(redline).scene.boxes
+    for instruction in instructions:
+        instruction.spots = sorted({*instruction.spots, *(spot for note in instruction.notes for spot in note.spots)})
+        left, bottom, right, top = (
+            round(side, 3) for side in union(boxes[instruction.spots]) or instruction.place.bounds
+        )
+        instruction.bbox = left, bottom, right, top
+    instructions.sort(key=lambda found: (-round(found.place.centroid.y / 10), found.place.centroid.x, found.text))
+    for number, instruction in enumerate(instructions, 1):
+        instruction.number = number
+    return instructions
+
+
+def _struck_texts(stroke: BaseGeometry, base: Shapes) -> list[int]:
+    """Texts that a line runs through lengthwise. One that only passes by, or goes far beyond, strikes nothing."""
+    struck, covered = [], 0.0
+    for spot in base.near(stroke):
+        if (corners := base.corners(spot)) is not None:
+            sides = np.linalg.norm(corners[[1, 3]] - corners[0], axis=1)
+            inside = stroke.intersection(base.text_box(spot).buffer(-0.08 * sides.min())).length
+            if inside >= min(0.45 * sides.max(), 1.5 * sides.min()):
+                struck.append(spot)
+                covered += inside
+    return struck if stroke.length <= 3 * covered + 6 else []
+
+
+def _strikes(marks: Marks, base: Shapes) -> list[Instruction]:
+    found = [Instruction("cross", cross.shape, list(cross.spots)) for cross in marks.crosses]
+    for cross in found:
+        cross.struck = [
+            spot for spot in base.near(cross.place.centroid) if base.text_box(spot).intersects(cross.place.centroid)
+        ]
+    for line in list(marks.lines):
+        if struck := _struck_texts(line.shape, base):
+            marks.lines.remove(line)
+            if twin := next((other for other in found if set(other.struck) & set(struck)), None):
+                twin.spots += line.spots
+                twin.place = twin.place.union(line.shape)
+            else:
+                found.append(Instruction("strike", line.shape, list(line.spots), struck=struck))
+    return found
+
+
+def _merge_nested(instructions: list[Instruction]) -> list[Instruction]:
+    """A ring round one strike or cross only draws the eye to it; a ring drawn twice is one ring."""
+    kept = [instruction for instruction in instructions if instruction.form != "ring"]
+    for ring in (instruction for instruction in instructions if instruction.form == "ring"):
+        inside = [
+            other
+            for other in kept
+            if ring.place.contains(other.place.centroid)
+            and (other.form != "ring" or 0.6 < other.place.area / ring.place.area < 1.7)
+        ]
+        if len(inside) == 1 and ring.place.area <= 12 * max(
+            inside[0].place.envelope.area, inside[0].place.length ** 2 / 4
+        ):
+            inside[0].spots += ring.spots
+            inside[0].line = ring.place
+        else:
+            kept.append(ring)
+    return kept
+
+
+def _outline(instruction: Instruction) -> BaseGeometry:
+    return instruction.line if instruction.line is not None and instruction.form != "tip" else instruction.place
+
+
+def _lines_as_leaders(marks: Marks, instructions: list[Instruction]) -> list[Leader]:
+    """A plain line with one end at a note points with its other end."""
+    leaders = []
+    for line in list(marks.lines):
+        ends = [shapely.Point(line.shape.coords[index]) for index in (0, -1)]
+        gaps = [min((end.distance(note.shape) / note.height for note in marks.notes), default=np.inf) for end in ends]
+        tip, tail = ends[:: -1 if gaps[0] < gaps[1] else 1]
+        joins_a_mark = any(_outline(other).distance(tip) <= _TOUCH for other in instructions)
+        if min(gaps) <= (2.5 if joins_a_mark else 1.2):
+            marks.lines.remove(line)
+            leaders.append(Leader(line.spots, tip, tail, line=line.shape))
+    return leaders
+
+
+def _attach_leader(leader: Leader, instructions: list[Instruction], notes: list[Note], free_notes: list[Note]) -> None:
+    tip, note = leader.tip, leader.note
+    if note is None:
+        # Several leaders may share one note.
+        near = [other for other in notes if other.shape.distance(leader.tail) <= 2.5 * other.height]
+        note = min(near, key=lambda other: other.shape.distance(leader.tail), default=None)
+        free_notes[:] = [other for other in free_notes if other is not note]
+    # A large cloud may hold several leaders, each with a target of its own.
+    touched = [
+        other
+        for other in instructions
+        if other.form != "tip"
+        and _outline(other).distance(tip) <= _TOUCH
+        and (not other.notes or _outline(other).boundary.distance(tip) <= _TOUCH)
+    ]
+    if owner := min(touched, key=lambda other: (_outline(other).distance(tip), _outline(other).area), default=None):
+        owner.spots += leader.spots
+        owner.notes += [note] if note and note not in owner.notes else []
+    else:
+        instructions.append(Instruction("tip", tip, list(leader.spots), [note] if note else [], line=leader.line))
+
+
+def _attach_notes(instructions: list[Instruction], notes: list[Note]) -> None:
+    _attach_listed_notes(instructions, notes)
+    waiting = [instruction for instruction in instructions if not instruction.notes and instruction.form != "tip"]
+    if waiting and notes:
+        from scipy.optimize import linear_sum_assignment
+
+        gaps = shapely.distance(
+            np.array([_outline(other) for other in waiting])[:, None], np.array([note.shape for note in notes])
+        )
+        reaches = np.array([max(_NOTE_REACH, 5 * note.height) for note in notes])
+        pairs = zip(*linear_sum_assignment(np.minimum(gaps - reaches, 0)), strict=True)
+        taken = {int(column): waiting[row] for row, column in pairs if gaps[row, column] < reaches[column]}
+        for column, instruction in taken.items():
+            instruction.notes.append(notes[column])
+        notes = [note for column, note in enumerate(notes) if column not in taken]
+    instructions += [Instruction("text", note.shape, [], [note]) for note in notes]
+    _join_paragraphs(instructions)
+
+
+def _attach_listed_notes(instructions: list[Instruction], notes: list[Note]) -> None:
+    """A balloon that holds only ① refers to the note that starts with ①."""
+    for instruction in instructions:
+        if (label := unicodedata.normalize("NFKC", instruction.text)).isdigit() and len(label) < 3:
+            circled = chr(ord("①") + int(label) - 1)
+            starts = re.compile(rf"({circled}|\(?{label}[):]|{label}\.\s)\s*\S")
+            if listed := next((note for note in notes if starts.match(note.text)), None):
+                instruction.notes[:] = [listed]
+                notes.remove(listed)
+
+
+def _join_paragraphs(instructions: list[Instruction]) -> None:
+    """A lone text right beside another's wording goes on with it, unless it is an instruction in itself."""
+    worded = [instruction for instruction in instructions if instruction.notes]
+    shapes = [instruction.notes[-1].shape for instruction in worded]
+
+    def is_one_paragraph(one: int, other: int) -> bool:
+        first, second = worded[one], worded[other]
+        is_close = shapes[one].distance(shapes[other]) <= 0.9 * min(first.notes[-1].height, second.notes[-1].height)
+        are_apart = first.form == second.form == "text" and all(understand(side.text) for side in (first, second))
+        return is_close and "text" in (first.form, second.form) and not are_apart
+
+    for group in connected(shapes, 20, is_one_paragraph):
+        members = [worded[index] for index in group]
+        owners = [member for member in members if member.form != "text"] or members[:1]
+        for lone in (member for member in members if member not in owners):
+            owner = min(owners, key=lambda other: other.notes[0].shape.distance(lone.place))
+            owner.notes = sorted(
+                owner.notes + lone.notes,
+                key=lambda note: (-round(note.shape.centroid.y / note.height * 1.5), note.shape.centroid.x),
+            )
+            owner.place = owner.place.union(lone.place) if owner.form == "text" else owner.place
+            instructions.remove(lone)

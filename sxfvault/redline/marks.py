@@ -1,0 +1,173 @@
+"""Sort what a red-line draws into rings, leaders, strokes and notes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from sxfvault import limits
+from sxfvault.arrays import Floats
+from sxfvault.diff.compare import compare
+from sxfvault.geometry.scene import Part
+from sxfvault.geometry.shapes import Shapes, run_shape, shapes_of
+from sxfvault.language import Phrase
+from sxfvault.model.drawing import Drawing
+
+_JOIN = 0.35  # mm; ends this near are meant to meet
+_OPEN_RING_GAP = 0.15  # of its length: a ring drawn by hand need not close
+_ARROWHEAD = 5
+
+
+class Note(NamedTuple):
+    spots: tuple[int, ...]
+    text: str
+    shape: BaseGeometry
+    height: float
+
+
+class Figure(NamedTuple):
+    """A ring's area, a cross's two lines, or one open line."""
+
+    spots: tuple[int, ...]
+    shape: BaseGeometry
+
+
+class Leader(NamedTuple):
+    spots: tuple[int, ...]
+    tip: shapely.Point
+    tail: BaseGeometry
+    note: Note | None = None
+    line: BaseGeometry | None = None  # a plain line that only seems to be a leader
+
+
+@dataclass
+class Marks:
+    notes: list[Note] = field(default_factory=list)
+    rings: list[Figure] = field(default_factory=list)
+    crosses: list[Figure] = field(default_factory=list)
+    lines: list[Figure] = field(default_factory=list)
+    leaders: list[Leader] = field(default_factory=list)
+
+
+def mark_spots(base: Drawing, redline: Drawing) -> list[int]:
+    """A red-line may be a whole copy of the drawing: the marks are the difference."""
+    diff = compare(base, redline)
+    is_mark = diff.partners < 0
+    for change in diff.changes:
+        if change.parameters and change.kind not in ("layer", "sfig_org"):
+            is_mark[list(change.new_elements)] = True
+    scene = shapes_of(redline).scene
+    spots = np.flatnonzero(is_mark[scene.elements] & ~scene.hidden & np.isfinite(scene.boxes).all(axis=1))
+    limits.enforce(
+        len(spots),
+        limits.REDLINE_MARKS,
+        Phrase("The number of marks that are not in the drawing", "図面にない朱書き要素の数"),
+        redline.name,
+    )
+    return list(spots.tolist())
+
+
+def _note(shapes: Shapes, spot: int) -> Note | None:
+    corners = shapes.corners(spot)
+    if corners is None or not shapes.text(spot).strip():
+        return None
+    height = float(np.linalg.norm(corners[[1, 3]] - corners[0], axis=1).min())
+    return Note((spot,), shapes.text(spot).strip(), shapes.text_box(spot), max(height, 1))
+
+
+def read_marks(base: Drawing, redline: Drawing) -> Marks:
+    shapes, marks, open_runs = shapes_of(redline), Marks(), []
+    for spot in mark_spots(base, redline):
+        kind, note, runs = shapes.kind(spot), _note(shapes, spot), shapes.runs(spot, Part.BODY)
+        if kind in ("label", "balloon"):
+            tail = run_shape(runs[1]) if kind == "balloon" else run_shape(runs[0][1:] if len(runs[0]) > 1 else runs[0])
+            marks.leaders.append(Leader((spot,), shapely.Point(runs[0][0]), tail, note))
+        elif note:
+            marks.notes.append(note)
+        elif kind in ("point_marker", "externally_defined_symbol"):
+            marks.crosses.append(Figure((spot,), shapes.lines(spot)))
+        elif runs and _is_closed(runs[0]):
+            marks.rings.append(Figure((spot,), _enclosed(shapely.LineString([*runs[0], runs[0][0]]))))
+        elif runs and np.ptp(runs[0], axis=0).any():
+            open_runs.append((spot, runs[0], kind.endswith("arc")))
+    _sort_open_runs(open_runs, marks)
+    return marks
+
+
+def _is_closed(run: Floats) -> bool:
+    length = run_shape(run).length
+    is_round = len(run) > 3 and shapely.MultiPoint(run).convex_hull.area > 0.005 * length**2
+    return is_round and bool(np.linalg.norm(run[0] - run[-1]) <= max(_JOIN, _OPEN_RING_GAP * length))
+
+
+def _enclosed(outline: BaseGeometry) -> BaseGeometry:
+    """All that lies inside, however the outline crosses itself."""
+    band = shapely.get_parts(outline.buffer(_JOIN))
+    return shapely.union_all([shapely.Polygon(part.exterior) for part in band]).buffer(-_JOIN / 2)
+
+
+def connected(shapes: list[BaseGeometry], reach: float, are_joined: Callable[[int, int], bool]) -> list[list[int]]:
+    """Groups of shapes that hang together."""
+    group_of = {index: [index] for index in range(len(shapes))}
+    for one, other in shapely.STRtree(shapes).query(shapes, "dwithin", reach).T.tolist() if shapes else ():
+        if group_of[one] is not group_of[other] and are_joined(one, other):
+            group_of[one] += group_of[other]
+            group_of |= dict.fromkeys(group_of[other], group_of[one])
+    return [sorted(group) for group in {id(group): group for group in group_of.values()}.values()]
+
+
+def _sort_open_runs(runs: list[tuple[int, Floats, bool]], marks: Marks) -> None:
+    lines = [run_shape(run) for _, run, _ in runs]
+
+    def are_joined(one: int, other: int) -> bool:
+        gaps = np.linalg.norm(runs[one][1][[0, -1], None] - runs[other][1][None, [0, -1]], axis=2)
+        return (runs[one][2] and runs[other][2]) or bool(gaps.min() <= _JOIN)
+
+    for group in connected(lines, _JOIN, are_joined):
+        spots, whole = (
+            tuple(runs[index][0] for index in group),
+            shapely.MultiLineString([runs[index][1] for index in group]),
+        )
+        area = _enclosed(whole)
+        if area.area > 2 * _JOIN * whole.length and area.area > 0.3 * whole.convex_hull.area:
+            marks.rings.append(Figure(spots, area))
+        elif len(group) > 5 and all(runs[index][2] for index in group):  # a cloud left open
+            marks.rings.append(Figure(spots, whole.convex_hull))
+        else:
+            longest = max(lines[index].length for index in group)
+            shaft = [runs[index][1] for index in group if lines[index].length > min(_ARROWHEAD, longest / 3)]
+            marks.lines.append(Figure(spots, _through(shaft)))
+    _find_crosses(marks)
+
+
+def _through(runs: list[Floats]) -> BaseGeometry:
+    merged = (
+        shapely.line_merge(shapely.MultiLineString([np.round(run, 1) for run in runs]))
+        if len(runs) > 1
+        else run_shape(runs[0])
+    )
+    return max(shapely.get_parts(merged), key=lambda part: part.length, default=run_shape(runs[0]))
+
+
+def _find_crosses(marks: Marks) -> None:
+    lines = [figure.shape for figure in marks.lines]
+
+    def is_cross(one: int, other: int) -> bool:
+        meeting = lines[one].intersection(lines[other])
+        shares = (
+            [lines[index].project(meeting, normalized=True) for index in (one, other)]
+            if isinstance(meeting, shapely.Point) and not meeting.is_empty
+            else [0]
+        )
+        return all(0.2 < share < 0.8 for share in shares) and 1 / 3 < lines[one].length / lines[other].length < 3
+
+    groups = [[marks.lines[index] for index in group] for group in connected(lines, 0, is_cross)]
+    marks.lines = [group[0] for group in groups if len(group) == 1]
+    for group in (group for group in groups if len(group) > 1):
+        spots = tuple(spot for figure in group for spot in figure.spots)
+        marks.crosses.append(Figure(spots, shapely.GeometryCollection([figure.shape for figure in group])))

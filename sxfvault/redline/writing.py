@@ -1,0 +1,80 @@
+"""Write a red-line file beside its drawing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+from typing import Literal
+
+from sxfvault.errors import SxfError
+from sxfvault.files import write_new_files
+from sxfvault.formats.saving import encode_drawing
+from sxfvault.language import Phrase
+from sxfvault.model.builder import DrawingBuilder, Point
+from sxfvault.model.drawing import Drawing, Sheet
+from sxfvault.model.redline_names import next_free_name
+
+_STYLE = {"layer": "朱書き", "colour": "red"}
+_PEN = _STYLE | {"width": 0.35}
+_LINE_SPACING = 1.3
+
+
+@dataclass(frozen=True)
+class Mark:
+    """One red mark, in millimetres on the sheet."""
+
+    kind: Literal["line", "circle", "text", "leader"]
+    points: tuple[Point, ...]
+    wording: str = ""
+    size: float = 0  # radius, or text height
+
+    @classmethod
+    def line(cls, start: Point, end: Point) -> Mark:
+        return cls("line", (start, end))
+
+    @classmethod
+    def circle(cls, centre: Point, radius: float) -> Mark:
+        return cls("circle", (centre,), size=radius)
+
+    @classmethod
+    def text(cls, at: Point, wording: str, height: float = 5) -> Mark:
+        return cls("text", (at,), wording, height)
+
+    @classmethod
+    def leader(cls, tip: Point, tail: Point, wording: str, height: float = 5) -> Mark:
+        return cls("leader", (tip, tail), wording, height)
+
+
+def redline_drawing(marks: Iterable[Mark], sheet: Sheet) -> Drawing:
+    builder = DrawingBuilder(sheet=sheet._replace(name="朱書き"))
+    builder.drawing.header = builder.drawing.header._replace(version="2.0")
+    for mark in marks:
+        (x, y), lines = mark.points[-1], [line for line in mark.wording.splitlines() if line.strip()]
+        anchor = 1
+        if mark.kind == "line":
+            builder.line(mark.points[0], mark.points[1], **_PEN)
+        elif mark.kind == "circle":
+            builder.add("circle", cx=x, cy=y, radius=mark.size, **_PEN)
+        elif mark.kind == "leader":
+            builder.leader(mark.points, "".join(lines[:1]), mark.size, **_PEN)
+            anchor = 3 if x < mark.points[0][0] else 1
+        for row, line in list(enumerate(lines))[mark.kind == "leader" :]:
+            builder.text(line, (x, y - row * _LINE_SPACING * mark.size), mark.size, anchor=anchor, **_STYLE)
+    return builder.build()
+
+
+def save_redline(
+    marks: Sequence[Mark], drawing_file: Path, sheet: Sheet, day: date | None = None, taken: Iterable[str] = ()
+) -> Path:
+    """Under the next name that is free in the folder and not among `taken`."""
+    if not marks:
+        raise SxfError(Phrase("There are no marks to save.", "保存する朱書きがありません。"))
+    folder = drawing_file.parent
+    names = [*taken, *(path.name for path in folder.glob("*") if path.is_file())]
+    name = next_free_name(drawing_file.name, day or datetime.now().astimezone().date(), names)
+    files, losses = encode_drawing(redline_drawing(marks, sheet), name)
+    for loss in losses:
+        raise SxfError(loss, Phrase("Reword it and save again.", "文言を直して保存し直してください。"))
+    return write_new_files(folder, files)[0]

@@ -1,0 +1,162 @@
+"""The red-line report: each instruction with before and after, then what nobody asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from sxfvault.diff.values import Change
+from sxfvault.diff.wording import RESULT_WORDS, describe
+from sxfvault.formats.archive import base_name
+from sxfvault.geometry.layout import scene_of
+from sxfvault.geometry.scene import union
+from sxfvault.language import tr
+from sxfvault.model.drawing import Box
+from sxfvault.redline.verification import STATUS_WORDS, Verification
+from sxfvault.render.view import GREY, RED_LINE, RESULT_COLOURS, Cloud, Overlay, View, hex_colour
+from sxfvault.reports.change_view import change_legend, change_view, places_of, spots_of
+from sxfvault.reports.changes import drawing_fact, option_facts, title_facts, where_text
+from sxfvault.reports.document import Cell, Column, Report, Row, Section, Tone
+
+STATUS_TONES: dict[str, Tone] = {"done": "good", "wrong": "bad", "untouched": "bad", "changed": "doubt"}
+
+_MOST_CROPS = 60
+
+
+def marks_overlay(result: Verification, spots: list[int] | None = None) -> Overlay:
+    scene = scene_of(result.redline)
+    chosen = np.zeros(len(scene.elements), bool)
+    chosen[[spot for answer in result.answers for spot in answer.instruction.spots] if spots is None else spots] = True
+    return Overlay("marks", scene, chosen, RED_LINE)
+
+
+def verification_view(result: Verification) -> View:
+    view, _ = change_view(result.diff)
+    view.overlays.append(marks_overlay(result))
+    view.clouds = [Cloud(str(answer.instruction.number), _padded(answer.instruction.bbox)) for answer in result.answers]
+    view.clouds += [
+        Cloud(f"U{number}", _padded(found.change.bbox))
+        for number, found in enumerate(result.unrequested[:500], 1)
+        if found.change.bbox
+    ]
+    return view
+
+
+def _padded(box: Box) -> Box:
+    return box[0] - 2, box[1] - 2, box[2] + 2, box[3] + 2
+
+
+def _crops(result: Verification, changes: list[Change], box: Box | None, marks: list[int]) -> list[Cell]:
+    if box is None:
+        return ["", ""]
+    crops: list[Cell] = []
+    for drawing, side in ((result.diff.old, "old_elements"), (result.diff.new, "new_elements")):
+        scene, overlays = scene_of(drawing), []
+        rest = ~scene.hidden
+        for name, colour in RESULT_COLOURS.items():
+            spots = spots_of(
+                scene, [element for change in changes if change.result == name for element in getattr(change, side)]
+            )
+            overlays.append(Overlay(name, scene, spots, colour, stressed=True))
+            rest = rest & ~spots
+        layers = [
+            Overlay("unchanged", scene, rest, GREY),
+            *overlays,
+            replace(marks_overlay(result, marks), opacity=0.75),
+        ]
+        crops.append(View(box, [], layers).cropped(box, least=50))
+    return crops
+
+
+def redline_report(result: Verification, decisions: Mapping[str, str] | None = None) -> Report:
+    """`decisions` holds what people decided, by instruction number or by U and number."""
+    diff, decided = result.diff, [Column(tr("Decision", "判定者の記録"), 18)] * (decisions is not None)
+
+    def decision(label: str) -> list[Cell]:
+        return [] if decisions is None else [decisions.get(label, "")]
+
+    instructions = []
+    for instruction, verdict in result.answers:
+        near = [
+            box
+            for change in verdict.changes
+            for box in places_of(change)[:2]
+            if max(box[2] - box[0], box[3] - box[1]) < 120
+        ]
+        box = union(np.array([instruction.bbox, *near]))
+        said = "\n".join(
+            [
+                *(f"{RESULT_WORDS[change.result]}: {describe(change, diff)}" for change in verdict.changes[:12]),
+                *["…"] * (len(verdict.changes) > 12),
+                str(verdict.reason),
+            ]
+        )
+        cells: list[Cell] = [
+            instruction.number,
+            instruction.text or tr("(no wording)", "（文言なし）"),
+            *_crops(result, verdict.changes, box, instruction.spots),
+        ]
+        instructions.append(
+            Row(
+                [*cells, said, str(STATUS_WORDS[verdict.status]), *decision(str(instruction.number))],
+                STATUS_TONES[verdict.status],
+                (instruction.bbox,),
+            )
+        )
+    unrequested = []
+    for number, found in enumerate(result.unrequested, 1):
+        change = found.change
+        crops = _crops(result, [change], (places_of(change) or (None,))[0] if number <= _MOST_CROPS else None, [])
+        said = "\n".join(
+            filter(
+                None,
+                (f"{RESULT_WORDS[change.result]}: {describe(change, diff)}", change.layer, where_text(change, diff)),
+            )
+        )
+        tone: Tone = "doubt" if found.reason in ("follows", "title-date") else "bad"
+        unrequested.append(
+            Row([f"U{number}", *crops, said, found.explanation, *decision(f"U{number}")], tone, places_of(change))
+        )
+
+    number_column, pictures = Column("No.", 4), [Column(tr("Before", "修正前"), 30), Column(tr("After", "修正後"), 30)]
+    changes_column = Column(tr("Changes", "変更内容"), 32)
+    return Report(
+        title=f"{tr('Red-line check', '朱書き照合結果')}  {base_name(result.redline.name)}",
+        verdict=result.summary,
+        tone="good" if result.ok else "bad",
+        facts=[
+            *title_facts(diff.new),
+            drawing_fact(tr("Marked drawing", "朱書きの対象"), diff.old),
+            drawing_fact(tr("Red-line", "朱書き"), result.redline),
+            drawing_fact(tr("Corrected drawing", "修正後の図面"), diff.new),
+            *option_facts(diff.options),
+        ],
+        sections=[
+            Section(
+                tr("Instructions", "指示と対応"),
+                [
+                    number_column,
+                    Column(tr("Wording", "指示"), 18),
+                    *pictures,
+                    changes_column,
+                    Column(tr("Verdict", "判定"), 11, is_verdict=True),
+                    *decided,
+                ],
+                instructions,
+                tr("The red-line has no marks.", "朱書きに指示がありません。"),
+            ),
+            Section(
+                tr("Unrequested changes", "指示にない変更"),
+                [number_column, *pictures, changes_column, Column(tr("Reason", "理由"), 22, is_verdict=True), *decided],
+                unrequested,
+                tr("Nothing else was touched.", "指示にない変更はありません。"),
+            ),
+        ],
+        view=verification_view(result),
+        legend=[(hex_colour(RED_LINE), tr("red-line", "朱書き")), *change_legend()],
+        alerts=list(map(str, result.problems + diff.warnings)),
+        notes=[str(note.message) for note in diff.notes],
+        is_wide=True,
+    )
