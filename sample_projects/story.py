@@ -1,4 +1,4 @@
-"""Plays the road job through a fresh vault."""
+"""Plays the road job through two fresh vaults, the orderer's and the contractor's."""
 
 from __future__ import annotations
 
@@ -9,18 +9,31 @@ from typing import NamedTuple
 
 from sxfvault.diff.compare import compare
 from sxfvault.errors import SxfError
+from sxfvault.exchange.sending import issue
+from sxfvault.exchange.sync import sync
+from sxfvault.exchange.trust import trust, whoami
 from sxfvault.files import write_new_files
+from sxfvault.formats.folders import IGNORE_FILE
 from sxfvault.language import Phrase, tr
-from sxfvault.reports.changes import write_change_report
+from sxfvault.reports.audit import audit_report
+from sxfvault.reports.changes import change_report
+from sxfvault.reports.document import Report, write_report
+from sxfvault.reports.redlines import redline_report
+from sxfvault.vault.approvals import rule
+from sxfvault.vault.baselines import create_baseline
 from sxfvault.vault.opening import open_repository
+from sxfvault.vault.redline_states import decide, show_redline
 from sxfvault.vault.repository import Repository
 from sxfvault.vault.scan import scan
 
-from .revisions import files_of
+from .revisions import REDLINE, files_of
+
+CONTRACTOR_FOLDER = "contractor"
 
 
 class Outcome(NamedTuple):
-    repository: Repository
+    repository: Repository  # the orderer's
+    contractor: Repository
     drawing: str
     reports: list[Path]
 
@@ -37,22 +50,103 @@ def play(folder: Path, tell: Callable[[str], None]) -> Outcome:
             cause, Phrase("Name a new folder for the demo.", "デモ用に新しいフォルダを指定してください。"), str(folder)
         )
     folder.mkdir(parents=True, exist_ok=True)
-    repository = open_repository(folder, create=True, person="受注者")
-    for name, what in (
-        ("D0SS0010.SFC", tr("the first draft", "設計の初稿")),
-        (
+    story = _Story(folder, tell)
+    story.design()
+    story.correct()
+    story.approve()
+    return Outcome(story.orderer, story.contractor, "C0SS0012", story.reports)
+
+
+class _Story:
+    """The orderer's project is the demo folder itself. The contractor's lies inside it, on its ignore list."""
+
+    def __init__(self, folder: Path, tell: Callable[[str], None]) -> None:
+        self.folder, self.tell = folder, tell
+        self.reports: list[Path] = []
+        (folder / CONTRACTOR_FOLDER).mkdir()
+        (folder / IGNORE_FILE).write_text(f"{CONTRACTOR_FOLDER}/\nexchange/\n", encoding="utf-8")
+        self.orderer, self.contractor = (
+            open_repository(root, create=True, person=party)
+            for root, party in ((folder, "発注者"), (folder / CONTRACTOR_FOLDER, "受注者"))
+        )
+        fingerprints = [
+            whoami(vault, vault.signer.person, vault.signer.person)["fingerprint"]
+            for vault in (self.orderer, self.contractor)
+        ]
+        trust(self.orderer, fingerprints[1], "受注者")
+        trust(self.contractor, fingerprints[0], "発注者")
+
+    def _save(self, vault: Repository, name: str, en: str, ja: str) -> None:
+        write_new_files(vault.root, files_of(name))
+        scan(vault)
+        self.tell(f"{vault.signer.party}  {name}: {tr(en, ja)}")
+
+    def _send(self, sender: Repository, *items: str) -> None:
+        issue(sender, items)
+        receiver = self.contractor if sender is self.orderer else self.orderer
+        for vault in (sender, receiver, sender):
+            sync(vault, self.folder / "exchange")
+        scan(receiver)
+
+    def _report(self, name: str, report: Report) -> None:
+        self.reports.append(self.folder / "reports" / name)
+        write_report(report, self.reports[-1])
+
+    def design(self) -> None:
+        contractor, orderer = self.contractor, self.orderer
+        self._save(contractor, "D0SS0010.SFC", "the first draft", "設計の初稿")
+        self._save(
+            contractor,
             "D0SS0011.SFC",
+            "a thicker subbase, a weep hole, and another steel in an attribute",
+            "路盤厚の変更、水抜きの追加、属性の材質変更",
+        )
+        rule(contractor, "D0SS0011@2", "reason", "CBR 試験の結果による路盤厚の見直しと、水抜きの追加", "設-03")
+        self._save(contractor, "D0SS001Z.P21", "the same drawing, delivered as P21", "同じ図面を P21 で納品")
+        self._send(contractor, "D0SS0010@1", "D0SS0010@2", "D0SS0010@3")
+        rule(orderer, "D0SS001Z@3", "approved")
+        self._save(
+            orderer, "C0SS0010.SFC", "ordered for construction, with a layer renamed", "発注図としてレイヤ名を変更"
+        )
+        rule(orderer, "C0SS0010@4", "reason", "発注図の作成")
+        rule(orderer, "C0SS0010@4", "approved")
+        create_baseline(orderer, "当初")
+        self._report(
+            "changes.html", change_report(compare(orderer.revision("D0SS0010@1"), orderer.revision("D0SS0010@4")))
+        )
+
+    def correct(self) -> None:
+        contractor, orderer = self.contractor, self.orderer
+        self._save(orderer, REDLINE, "three instructions", "3 件の指示")
+        self._send(orderer, REDLINE)
+        self._save(contractor, "C0SS0011.SFC", "the first correction", "1 回目の修正")
+        rule(contractor, "C0SS0011@5", "reason", "朱書きによる修正", "工-12")
+        self._send(contractor, "C0SS0011@5")
+        state, result = show_redline(orderer, REDLINE)
+        for item in state.items:
+            self.tell(f"    {item.label:>2} [{item.status_text}] {item.text}")
+        self._report("redline.html", redline_report(result))
+        rule(orderer, "C0SS0011@5", "rejected", "鉄筋径が指示と異なる。注記が未削除。擁壁の規格を無断で変更している。")
+        self._send(orderer)
+
+    def approve(self) -> None:
+        contractor, orderer = self.contractor, self.orderer
+        self._save(contractor, "C0SS0012.SFC", "the second correction", "2 回目の修正")
+        rule(contractor, "C0SS0012@6", "reason", "差戻しによる再修正", "工-13")
+        rule(contractor, "C0SS0012@6", "reviewed")
+        self._send(contractor, "C0SS0012@6")
+        state, result = show_redline(orderer, REDLINE)
+        self.tell(f"    {result.summary}")
+        decide(
+            orderer, REDLINE, [item.label for item in state.open_items], accept=True, comment="指示に伴う変更として了承"
+        )
+        rule(orderer, "C0SS0012@6", "approved", minute="工-14")
+        create_baseline(orderer, "第1回変更")
+        self._send(orderer)
+        self.tell(
             tr(
-                "a thicker subbase, a weep hole, and another steel in an attribute",
-                "路盤厚の変更、水抜きの追加、属性の材質変更",
-            ),
-        ),
-        ("D0SS001Z.P21", tr("the same drawing, delivered as P21", "同じ図面を P21 で納品")),
-        ("C0SS0010.SFC", tr("ordered for construction, with a layer renamed", "発注図としてレイヤ名を変更")),
-    ):
-        write_new_files(folder, files_of(name))
-        scan(repository)
-        tell(f"{name}: {what}")
-    report = folder / "reports" / "changes.html"
-    write_change_report(compare(repository.revision("D0SS0010@1"), repository.revision("D0SS0010@4")), report)
-    return Outcome(repository, "D0SS0010", [report])
+                "発注者  accepts what followed from the instructions, and approves",
+                "発注者  指示に伴う変更を了承し、承認",
+            )
+        )
+        self._report("audit.html", audit_report(orderer))

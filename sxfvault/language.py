@@ -9,6 +9,7 @@ import locale
 import os
 from collections.abc import Callable
 from contextvars import ContextVar
+from datetime import datetime
 from typing import Literal, NamedTuple, TypeVar
 
 Language = Literal["en", "ja"]
@@ -62,3 +63,12 @@ def in_both_languages(make: Callable[[], T]) -> tuple[T, T]:
             _override.reset(token)
 
     return made_in("en"), made_in("ja")
+
+
+def local_time(utc_time: str) -> str:
+    """Times are stored in UTC and shown local."""
+    return f"{datetime.fromisoformat(utc_time).astimezone():%Y-%m-%d %H:%M:%S}"
+
+
+def signer_text(party: str, person: str) -> str:
+    return " ".join(dict.fromkeys(filter(None, (party, person))))

@@ -1,6 +1,9 @@
-"""audit verify."""
+"""audit verify and audit report."""
 
 from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
@@ -14,11 +17,6 @@ commands = typer.Typer(
     no_args_is_help=True,
     rich_markup_mode=None,
 )
-
-
-@commands.callback()
-def _group() -> None:
-    pass
 
 
 @commands.command(help=tr("Check every stored byte and the record.", "保管したすべての原本と記録を検証します。"))
@@ -44,3 +42,16 @@ def verify(invocation: typer.Context, as_json: Json = False) -> None:
         for fault in result.faults:
             say(f"! {fault.message}", "bad")
     finish(has_findings=not result.ok)
+
+
+@commands.command(
+    help=tr("Write the audit trail as .html, .pdf or .xlsx.", "監査証跡を .html .pdf .xlsx で書き出します。")
+)
+def report(invocation: typer.Context, target: Annotated[Path, typer.Argument(metavar="OUT")]) -> None:
+    from sxfvault.reports.audit import audit_report
+    from sxfvault.reports.document import write_report
+
+    document = audit_report(context_of(invocation).repository())
+    write_report(document, target)
+    say(f"{target}: {document.verdict}")
+    finish(has_findings=document.tone == "bad")

@@ -9,7 +9,20 @@ from typing import Annotated
 import typer
 
 from sxfvault import __version__
-from sxfvault.cli import audit, comparing, corrections, demo, files, history, ingesting, redlines, upkeep
+from sxfvault.cli import (
+    approvals,
+    audit,
+    baselines,
+    comparing,
+    corrections,
+    demo,
+    exchange,
+    files,
+    history,
+    ingesting,
+    redlines,
+    upkeep,
+)
 from sxfvault.cli.context import Context
 from sxfvault.language import tr
 
@@ -60,7 +73,8 @@ def _global_options(
     invocation.obj = Context(project, vault, by)
 
 
-for module in (demo, ingesting, history, comparing, files, corrections, upkeep):
+for module in (demo, ingesting, history, comparing, files, corrections, approvals, exchange, upkeep):
     app.add_typer(module.commands)
 app.add_typer(redlines.commands, name="redline")
+app.add_typer(baselines.commands, name="baseline")
 app.add_typer(audit.commands, name="audit")

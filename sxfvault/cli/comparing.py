@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
-from sxfvault.cli.context import Context, Json, context_of, finish
+from sxfvault.cli.context import Json, context_of, finish
 from sxfvault.cli.output import print_json, say, warn
 from sxfvault.language import tr
 
@@ -110,13 +111,28 @@ def diff(
         context_of(invocation),
         DiffOptions(tolerance, ignore_style, ignore_layers, tuple(exclude_layer or ())),
     )
-    result: Diff | DeliveryDiff
     if context.path(old).is_dir() and context.path(new).is_dir():
-        result = _compare_folders(context.path(old), context.path(new), options, reports or [])
-        show = partial(print_deliveries, result)
-    else:
-        result = _compare_drawings(context, old, new, options, reports or [])
-        show = partial(print_diff, result)
+        present_deliveries(_compare_folders(context.path(old), context.path(new), options), reports, as_json=as_json)
+    from sxfvault.diff.compare import compare
+
+    result = compare(context.drawing(old), context.drawing(new), options)
+    for target in reports or ():
+        from sxfvault.reports.changes import write_change_report
+
+        write_change_report(result, target)
+    _conclude(result, partial(print_diff, result), as_json=as_json)
+
+
+def present_deliveries(result: DeliveryDiff, reports: list[Path] | None, *, as_json: bool) -> NoReturn:
+    for target in reports or ():
+        from sxfvault.reports.deliveries import delivery_report
+        from sxfvault.reports.document import write_report
+
+        write_report(delivery_report(result), target)
+    _conclude(result, partial(print_deliveries, result), as_json=as_json)
+
+
+def _conclude(result: Diff | DeliveryDiff, show: Callable[[], None], *, as_json: bool) -> NoReturn:
     for remark in result.problems + result.warnings:
         warn(remark)
     if as_json:
@@ -126,18 +142,7 @@ def diff(
     finish(has_findings=not result.identical or bool(result.problems))
 
 
-def _compare_drawings(context: Context, old: str, new: str, options: DiffOptions, reports: list[Path]) -> Diff:
-    from sxfvault.diff.compare import compare
-
-    result = compare(context.drawing(old), context.drawing(new), options)
-    for target in reports:
-        from sxfvault.reports.changes import write_change_report
-
-        write_change_report(result, target)
-    return result
-
-
-def _compare_folders(old: Path, new: Path, options: DiffOptions, reports: list[Path]) -> DeliveryDiff:
+def _compare_folders(old: Path, new: Path, options: DiffOptions) -> DeliveryDiff:
     from sxfvault.diff.deliveries import compare_deliveries
     from sxfvault.formats.folders import drawing_files
     from sxfvault.formats.reading import read_file
@@ -145,10 +150,4 @@ def _compare_folders(old: Path, new: Path, options: DiffOptions, reports: list[P
     before, after = (
         {path: partial(read_file, file) for path, file in drawing_files(folder).items()} for folder in (old, new)
     )
-    result = compare_deliveries(before, after, (str(old), str(new)), options)
-    for target in reports:
-        from sxfvault.reports.deliveries import delivery_report
-        from sxfvault.reports.document import write_report
-
-        write_report(delivery_report(result), target)
-    return result
+    return compare_deliveries(before, after, (str(old), str(new)), options)

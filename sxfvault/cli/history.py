@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sxfvault.cli.context import DrawingName, Json, RevisionName, context_of
-from sxfvault.cli.output import local, print_json, print_table, say
-from sxfvault.language import tr
+from sxfvault.cli.output import print_json, print_table, say
+from sxfvault.language import local_time, signer_text, tr
 
 if TYPE_CHECKING:
     from sxfvault.vault.history import Revision
@@ -19,7 +19,7 @@ commands = typer.Typer()
 
 
 def _who(revision: Revision) -> str:
-    return f"{local(revision.time)}  {revision.party} {revision.person}".replace("   ", "  ")
+    return f"{local_time(revision.time)}  {signer_text(revision.party, revision.person)}"
 
 
 @commands.command(help=tr("List every drawing and what needs attention.", "すべての図面と要確認事項を表示します。"))
@@ -37,7 +37,7 @@ def status(invocation: typer.Context, as_json: Json = False) -> None:
             d.title["title"],
             d.title["number"],
             f"{d.history.current.number}/{len(d.history.revisions)}",
-            local(d.history.current.time),
+            local_time(d.history.current.time),
             "; ".join(d.attention),
         )
         for d in result.drawings
@@ -60,6 +60,8 @@ def status(invocation: typer.Context, as_json: Json = False) -> None:
 
 
 def print_log(result: Log) -> None:
+    from sxfvault.vault.packages import distribution_text
+
     say(" = ".join(result.history.names), "bold")
     for entry in result.entries:
         say(
@@ -70,6 +72,8 @@ def print_log(result: Log) -> None:
         say(f"    {entry.summary}")
         for line in entry.highlights:
             say(f"      {line}")
+        for line in (*filter(None, entry.rulings), *map(distribution_text, entry.deliveries)):
+            say(f"    {line}")
         for path in entry.other_paths:
             say(f"    {tr('Also named', '別名')}: {path}")
         if entry.revision.number > 1:

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sxfvault.cli.context import Json, ProjectFolder, context_of, finish
-from sxfvault.cli.output import local, print_json, restart_progress, say, warn
-from sxfvault.language import tr
+from sxfvault.cli.exchange import print_sync
+from sxfvault.cli.output import print_json, restart_progress, say, warn
+from sxfvault.language import local_time, tr
 
 if TYPE_CHECKING:
     from sxfvault.vault.repository import Repository
@@ -24,7 +25,7 @@ def print_scan(repository: Repository, result: ScanResult) -> None:
 
     for revision in result.revisions:
         entry = entry_of(repository, revision)
-        say(f"{local(revision.time)}  {revision.path}@{revision.number}  {entry.summary}")
+        say(f"{local_time(revision.time)}  {revision.path}@{revision.number}  {entry.summary}")
         for line in entry.highlights:
             say(f"    {line}")
     for path in result.redlines:
@@ -77,6 +78,14 @@ def watch(
             help=tr("Write a change report here for each revision.", "版ごとの変更報告書をここに書き出します。"),
         ),
     ] = None,
+    exchange: Annotated[
+        Path | None,
+        typer.Option(
+            "--sync",
+            metavar="EXCHANGE_DIR",
+            help=tr("Keep exchanging through this folder.", "このフォルダで同期を続けます。"),
+        ),
+    ] = None,
     poll: Annotated[
         bool,
         typer.Option(
@@ -109,7 +118,15 @@ def watch(
     def on_trouble(trouble: object) -> None:
         warn(trouble or tr("Watching again.", "監視を再開しました。"))
 
-    watcher = Watcher(repository, on_scan, on_trouble, rescan_seconds=interval, use_events=not poll)
+    watcher = Watcher(
+        repository,
+        on_scan,
+        on_trouble,
+        rescan_seconds=interval,
+        use_events=not poll,
+        exchange=exchange,
+        on_sync=print_sync,
+    )
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         say(

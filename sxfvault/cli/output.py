@@ -8,7 +8,6 @@ import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import datetime
 
 from sxfvault import progress
 
@@ -54,10 +53,6 @@ def print_table(rows: Iterable[Sequence[object]], headings: Sequence[str] = (), 
         say(texts.pop(0), "bold")
     if texts:
         say("\n".join(texts))
-
-
-def local(utc_time: str) -> str:
-    return datetime.fromisoformat(utc_time).astimezone().strftime("%Y-%m-%d %H:%M:%S")
 
 
 class _Progress:

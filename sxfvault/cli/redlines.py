@@ -36,13 +36,13 @@ _MOST_LINES = 200
 
 def print_verification(result: Verification, decisions: dict[str, str]) -> None:
     from sxfvault.diff.wording import RESULT_SIGNS, describe, place_text
-    from sxfvault.redline.verification import STATUS_WORDS
+    from sxfvault.redline.statuses import status_text
 
     diff = result.diff
     for instruction, verdict in result.answers:
         wording = " ".join(instruction.text.splitlines()) or tr("(no wording)", "（文言なし）")
         say(
-            f"{instruction.number:>3}  [{STATUS_WORDS[verdict.status]}]  {wording}  "
+            f"{instruction.number:>3}  [{status_text(verdict.status)}]  {wording}  "
             f"{place_text(instruction.bbox, diff.old.sheet)}",
             _TONES.get(verdict.status, "bad"),
         )

@@ -16,13 +16,7 @@ from sxfvault.redline.consequences import has_to_follow, is_title_date
 from sxfvault.redline.instructions import Instruction, read_instructions
 from sxfvault.redline.judging import Verdict, judge
 from sxfvault.redline.site import Site
-
-STATUS_WORDS = {
-    "done": Phrase("done", "対応済"),
-    "wrong": Phrase("wrong", "指示と相違"),
-    "changed": Phrase("to be judged", "要確認"),
-    "untouched": Phrase("untouched", "未対応"),
-}
+from sxfvault.redline.statuses import STATUSES, status_text
 
 _MOST_EXPLAINED = 2000
 
@@ -71,13 +65,7 @@ class Unrequested(NamedTuple):
 
     @property
     def explanation(self) -> str:
-        number = self.instruction
-        return {
-            "follows": tr(f"follows instruction {number}", f"指示 {number} に伴う変更"),
-            "title-date": tr("the title block's date", "表題欄の日付"),
-            "beyond": tr(f"goes beyond instruction {number}", f"指示 {number} の範囲を超える変更"),
-            None: tr("no instruction", "指示なし"),
-        }[self.reason]
+        return status_text("unrequested", self.reason, self.instruction)
 
     def to_json(self) -> dict[str, Any]:
         return self.change.to_json() | {"reason": self.reason, "instruction": self.instruction}
@@ -109,9 +97,9 @@ class Verification:
 
     @property
     def summary(self) -> str:
-        counts = Counter(answer.verdict.status for answer in self.answers)
-        parts = [f"{STATUS_WORDS[status]} {counts[status]}" for status in STATUS_WORDS if counts[status]]  # type: ignore[index]
-        return tr(", ", "、").join([*parts, f"{tr('unrequested', '指示外の変更')} {len(self.unrequested)}"])
+        counts = Counter[str](answer.verdict.status for answer in self.answers)
+        parts = [f"{status_text(status)} {counts[status]}" for status in STATUSES if counts[status]]
+        return tr(", ", "、").join([*parts, f"{status_text('unrequested')} {len(self.unrequested)}"])
 
     def to_json(self) -> dict[str, Any]:
         return {

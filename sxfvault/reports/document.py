@@ -93,11 +93,10 @@ class Report:
     is_wide: bool = False  # its tables need more of the page than its drawing
 
     def all_facts(self) -> list[tuple[str, str]]:
-        return [*self.facts, (tr("Made", "作成"), f"{local_time(datetime.now().astimezone())}  sxfvault {__version__}")]
-
-
-def local_time(moment: datetime) -> str:
-    return moment.astimezone().strftime("%Y-%m-%d %H:%M:%S %z")
+        return [
+            *self.facts,
+            (tr("Made", "作成"), f"{datetime.now().astimezone():%Y-%m-%d %H:%M:%S %z}  sxfvault {__version__}"),
+        ]
 
 
 def write_report(report: Report, path: Path) -> None:

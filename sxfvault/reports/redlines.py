@@ -14,7 +14,8 @@ from sxfvault.geometry.layout import scene_of
 from sxfvault.geometry.scene import union
 from sxfvault.language import tr
 from sxfvault.model.drawing import Box
-from sxfvault.redline.verification import STATUS_WORDS, Verification
+from sxfvault.redline.statuses import status_text
+from sxfvault.redline.verification import Verification
 from sxfvault.render.view import GREY, RED_LINE, RESULT_COLOURS, Cloud, Overlay, View, hex_colour
 from sxfvault.reports.change_view import change_legend, change_view, places_of, spots_of
 from sxfvault.reports.changes import drawing_fact, option_facts, title_facts, where_text
@@ -100,7 +101,7 @@ def redline_report(result: Verification, decisions: Mapping[str, str] | None = N
         ]
         instructions.append(
             Row(
-                [*cells, said, str(STATUS_WORDS[verdict.status]), *decision(str(instruction.number))],
+                [*cells, said, status_text(verdict.status), *decision(str(instruction.number))],
                 STATUS_TONES[verdict.status],
                 (instruction.bbox,),
             )

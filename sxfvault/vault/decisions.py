@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import secrets
 from collections import defaultdict
-from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import Connection, select
 
-from sxfvault.language import Phrase
+from sxfvault.language import Phrase, local_time, signer_text
 from sxfvault.vault.repository import Repository
 from sxfvault.vault.schema import decisions
 
@@ -38,9 +37,7 @@ class Decision(NamedTuple):
 
     @property
     def signature(self) -> str:
-        return " ".join(
-            filter(None, (self.party, self.person, f"{datetime.fromisoformat(self.time).astimezone():%Y-%m-%d %H:%M}"))
-        )
+        return f"{signer_text(self.party, self.person)} {local_time(self.time)}"
 
     def __str__(self) -> str:
         minute = self.minute and str(Phrase(f"打合せ簿 No. {self.minute}", f"打合せ簿 {self.minute}"))

@@ -97,25 +97,33 @@ def ingest(repository: Repository, db: Connection, bundle: Bundle, drawing: Draw
         return ingest(repository, db, bundle, drawing)
 
     placement = placement or place(repository, db, bundle.path, drawing, logical_digest(drawing))
-    revision_id = secrets.token_hex(16)
-    fields |= content_fields(repository, db, bundle, drawing, placement.parent)
+    return record_revision(repository, db, "ingest", bundle, drawing, placement, fields)
+
+
+def record_revision(
+    repository: Repository,
+    db: Connection,
+    action: str,
+    bundle: Bundle,
+    drawing: Drawing,
+    placement: Placement,
+    known: dict[str, Any],
+) -> Revision:
+    fields = {"id": secrets.token_hex(16)} | known | content_fields(repository, db, bundle, drawing, placement.parent)
     fields |= {
-        "id": revision_id,
-        "drawing": placement.history.id if placement.history else revision_id,
-        "why": placement.why,
-    }
-    fields |= {
+        "drawing": placement.history.id if placement.history else fields["id"],
         "parent": placement.parent and placement.parent.id,
+        "why": placement.why,
         "superseded": placement.is_older,
         "suggestions": placement.suggestions,
+        "revisions": [
+            {"id": child.id, "parent": fields["id"]} | change_fields(drawing, repository.drawing(db, child.content))
+            for child in placement.children
+        ],
     }
-    fields["revisions"] = [
-        {"id": child.id, "parent": revision_id} | change_fields(drawing, repository.drawing(db, child.content))
-        for child in placement.children
-    ]
-    repository.record(db, "ingest", **fields)
-    index_sketch(db, revision_id, drawing)
-    return find_revisions(db, revisions.c.id == revision_id)[0]
+    repository.record(db, action, **fields)
+    index_sketch(db, fields["id"], drawing)
+    return find_revisions(db, revisions.c.id == fields["id"])[0]
 
 
 def _is_later(history: History, revision: Revision, held: str) -> bool:

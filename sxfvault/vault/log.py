@@ -5,11 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from sqlalchemy import Connection
+
 from sxfvault.diff.compare import compare
 from sxfvault.diff.values import Diff
 from sxfvault.diff.wording import summary_text
 from sxfvault.language import Phrase, tr
+from sxfvault.vault.approvals import Rulings, approvals_of
 from sxfvault.vault.history import History, Revision, find_history, history_of, split_reference
+from sxfvault.vault.packages import Delivery, deliveries_by_content
 from sxfvault.vault.repository import Repository
 
 
@@ -17,6 +21,8 @@ from sxfvault.vault.repository import Repository
 class LogEntry:
     history: History
     revision: Revision
+    rulings: Rulings
+    deliveries: list[Delivery]
 
     def _number_of(self, revision_id: str | None) -> int | None:
         found = self.history.by_id.get(revision_id or "")
@@ -79,6 +85,16 @@ class LogEntry:
             "latest": revision in self.history.tips,
             "linked_because": self.why,
             "ingested": {"time": revision.time, "person": revision.person, "party": revision.party},
+            **self.rulings.to_json(),
+            "distribution": [
+                {
+                    "direction": "received" if d.is_received else "sent",
+                    "from": d.package.sender,
+                    "time": d.time,
+                    "receipts": [{"by": r.sender, "time": r.fields["time"], "package": r.hash} for r in d.receipts],
+                }
+                for d in self.deliveries
+            ],
             "header_claims": facts["header"],
             "problems": [str(Phrase(*problem)) for problem in facts["problems"]],
         }
@@ -100,16 +116,23 @@ class Log:
         }
 
 
+def log_of(db: Connection, history: History, delivered: dict[str, list[Delivery]] | None = None) -> Log:
+    approvals, delivered = approvals_of(db, history), deliveries_by_content(db) if delivered is None else delivered
+    return Log(
+        history, [LogEntry(history, r, approvals.of(r), delivered.get(r.content, [])) for r in history.revisions]
+    )
+
+
 def log(repository: Repository, name: str) -> Log:
     with repository.reading() as db:
-        history = find_history(db, split_reference(name)[0])
-        return Log(history, [LogEntry(history, revision) for revision in history.revisions])
+        return log_of(db, find_history(db, split_reference(name)[0]))
 
 
 def entry_of(repository: Repository, revision: Revision) -> LogEntry:
     with repository.reading() as db:
-        history = history_of(db, revision.id)
-    return LogEntry(history, history.by_id[revision.id])
+        return next(
+            entry for entry in log_of(db, history_of(db, revision.id), {}).entries if entry.revision.id == revision.id
+        )
 
 
 def diff_from_parent(repository: Repository, revision: Revision) -> Diff:

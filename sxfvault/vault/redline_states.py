@@ -11,6 +11,7 @@ from sqlalchemy import Connection, select
 from sxfvault.errors import VaultError
 from sxfvault.language import Phrase, tr
 from sxfvault.model.naming import folded
+from sxfvault.redline.statuses import status_text
 from sxfvault.vault.decisions import Decision, decisions_by_target, record_decision
 from sxfvault.vault.history import History, Revision, history_of
 from sxfvault.vault.redlines import RedlineVersion, find_redline, redline_versions
@@ -33,6 +34,10 @@ class Item:
     decision: Decision | None
     facts: dict[str, Any]
     was_settled: bool = False
+
+    @property
+    def status_text(self) -> str:
+        return status_text(self.status, self.facts.get("reason"), self.facts.get("instruction"))
 
     @property
     def is_open(self) -> bool:

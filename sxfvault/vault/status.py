@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 from sqlalchemy import select
 
 from sxfvault.language import Phrase, tr
+from sxfvault.vault.approvals import Approvals
+from sxfvault.vault.decisions import decisions_by_target
 from sxfvault.vault.history import History, histories
 from sxfvault.vault.redline_states import RedlineState, redline_states
 from sxfvault.vault.redlines import unlinked_redlines
@@ -45,6 +47,7 @@ class Suggestion(NamedTuple):
 class DrawingStatus:
     history: History
     title: dict[str, str]
+    approvals: Approvals
     redlines: list[RedlineState] = field(default_factory=list)
 
     @property
@@ -55,6 +58,7 @@ class DrawingStatus:
     def attention(self) -> list[str]:
         tips = ", ".join(f"@{tip.number}" for tip in self.history.tips)
         return [
+            *[str(self.approvals)] * (self.approvals.state != "none"),
             *[tr(f"forked: {tips}", f"分岐あり: {tips}")] * self.history.is_forked,
             *[tr(f"{self.open_items} red-line items open", f"朱書き未解決 {self.open_items} 件")]
             * bool(self.open_items),
@@ -73,6 +77,8 @@ class DrawingStatus:
             "paths": history.present_paths,
             "deleted": not history.present_paths,
             "title_block": self.title,
+            "approval": self.approvals.state,
+            "approved": approved.number if (approved := self.approvals.last_approved) else None,
             "open_redline_items": self.open_items,
             "redlines": [
                 {"path": state.path, "open": [item.label for item in state.open_items]} for state in self.redlines
@@ -92,7 +98,11 @@ class Status:
 
 def status(repository: Repository) -> Status:
     with repository.reading() as db:
-        drawings = {history: DrawingStatus(history, history.current.facts["title"]) for history in histories(db)}
+        decisions = decisions_by_target(db)
+        drawings = {
+            history: DrawingStatus(history, history.current.facts["title"], Approvals(history, decisions))
+            for history in histories(db)
+        }
         owners = {revision.id: history for history in drawings for revision in history.revisions}
         for state in redline_states(db, owners=owners):
             if state.history:

@@ -22,6 +22,7 @@ from sxfvault.vault.database import Database
 from sxfvault.vault.journal import Entry
 from sxfvault.vault.maintenance import derive
 from sxfvault.vault.originals import try_original
+from sxfvault.vault.packages import Package
 from sxfvault.vault.repository import Repository
 from sxfvault.vault.seen import unsealed_paths
 from sxfvault.vault.signer import is_signed, key_fingerprint
@@ -72,6 +73,7 @@ def verify(repository: Repository) -> Verification:
             )
             entries = [entry for entry in entries if _is_intact(entry)]
             result.faults += (Fault("journal", phrase) for phrase in _check_keys(entries, repository))
+            result.faults += (Fault("journal", phrase) for phrase in _check_received(entries))
             result.faults += _check_settings(db, entries, repository)
             lost = list(_check_originals(db, entries, result))
             result.faults += lost
@@ -126,21 +128,44 @@ def _check_end(entries: list[Entry], anchors: set[tuple[int, str]]) -> Iterator[
 
 
 def _check_keys(entries: list[Entry], repository: Repository) -> Iterator[Phrase]:
-    """Anyone can make a key. Known are the vault's first, this user's, and those that a known key trusted."""
-    known = {entry.key for entry in entries[:1]} | (
-        {repository.signer.public_key} if repository.signer.has_key else set()
-    )
+    """Anyone can make a key. Known are the vault's first, this user's, and those of confirmed colleagues."""
+    own = [repository.signer.public_key] if repository.signer.has_key else []
+    known = set(map(key_fingerprint, [entry.key for entry in entries[:1]] + own))
     for entry in entries:
-        if entry.action == "trust" and entry.key in known:
+        if entry.action == "trust" and entry.fields["colleague"] and key_fingerprint(entry.key) in known:
             known.add(entry.fields["key"])
-    strangers = {entry.key: entry for entry in reversed(entries) if entry.key not in known}
+    strangers = {entry.key: entry for entry in reversed(entries) if key_fingerprint(entry.key) not in known}
     for key, entry in strangers.items():
         yield Phrase(
             f"From entry {entry.seq}, entries are signed by an unconfirmed key, {key_fingerprint(key)} "
-            f"({entry.person}). If it is a colleague's, confirm it with `sxfvault trust`.",
+            f"({entry.person}). If it is a colleague's, confirm it with `sxfvault trust --colleague`.",
             f"記録の {entry.seq} 番以降に未確認の鍵 {key_fingerprint(key)}（{entry.person}）の署名があります。"
-            f"同僚の鍵なら `sxfvault trust` で確認してください。",
+            f"同僚の鍵なら `sxfvault trust --colleague` で確認してください。",
         )
+
+
+def _check_received(entries: list[Entry]) -> Iterator[Phrase]:
+    """What the record says the other party sent must stand in a package that the other party signed."""
+    signed: dict[str, Package] = {}
+    for entry in entries:
+        fields, is_backed = entry.fields, True
+        if entry.action in ("send", "receive"):
+            signed[fields["hash"]] = package = Package(fields["manifest"], fields["signature"])
+            is_backed = package.hash == fields["hash"] and package.is_signed
+        elif entry.action.startswith("receive-"):
+            source = signed.get(fields["package"])
+            items = [*source.files, *source.fields["decisions"]] if source else []
+            names = [
+                name
+                for name in ("content", "subject", "verdict", "comment", "person", "party", "time")
+                if name in fields
+            ]
+            is_backed = any(all(item.get(name) == fields[name] for name in names) for item in items)
+        if not is_backed:
+            yield Phrase(
+                f"Entry {entry.seq} ({entry.action}) is not what its sender signed.",
+                f"記録の {entry.seq} 番（{entry.action}）が差出人の署名した内容と異なります。",
+            )
 
 
 def _check_settings(db: Connection, entries: list[Entry], repository: Repository) -> Iterator[Fault]:

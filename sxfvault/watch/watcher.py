@@ -5,9 +5,11 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 from threading import Event
 
 from sxfvault.errors import CancelledError, SxfError, from_os_error
+from sxfvault.exchange.sync import SyncResult, sync
 from sxfvault.language import Phrase
 from sxfvault.vault.repository import Repository
 from sxfvault.vault.scan import Patience, ScanResult, scan
@@ -25,6 +27,8 @@ class Watcher:
     rescan_seconds: float = 30
     poll_seconds: float = 2  # where there are no events
     use_events: bool = True
+    exchange: Path | None = None  # a folder to keep in sync with
+    on_sync: Callable[[SyncResult], None] = lambda _: None
     patience: Patience = field(default_factory=Patience)
     stopping: Event = field(default_factory=Event)
 
@@ -32,6 +36,7 @@ class Watcher:
         self._hinted = Event()
         self.hints = Hints(self.repository.root, self.repository.folder, self._hinted.set)
         self._told: set[Problem] = set()
+        self._refused: set[Problem] = set()
         self._trouble: Phrase | None = None
 
     def run(self) -> None:
@@ -45,7 +50,7 @@ class Watcher:
                     is_waiting = self._scan()
                     rest = (
                         self.rescan_seconds
-                        if has_events and not self._trouble
+                        if has_events and not (self._trouble or self.exchange)
                         else min(self.poll_seconds, self.rescan_seconds)
                     )
                     due = time.monotonic() + (0 if is_waiting else rest)
@@ -62,6 +67,8 @@ class Watcher:
             self._told = problems | {problem for problem in self._told if problem.path in result.waiting}
             is_waiting = bool(result.waiting)
             self.on_scan(result)
+            if self.exchange and not is_waiting:
+                self._sync(self.exchange)
         except CancelledError:
             self.stopping.set()
         except (SxfError, OSError) as error:
@@ -70,3 +77,13 @@ class Watcher:
             self._trouble = trouble
             self.on_trouble(trouble)
         return is_waiting
+
+    def _sync(self, folder: Path) -> None:
+        result = sync(self.repository, folder)
+        refused, result.problems = (
+            set(result.problems),
+            [problem for problem in result.problems if problem not in self._refused],
+        )
+        self._refused = refused
+        if result.sent or result.received or result.problems:
+            self.on_sync(result)

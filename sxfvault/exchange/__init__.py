@@ -1,0 +1,1 @@
+"""Revisions, red-lines and decisions between parties, through a folder or a file."""

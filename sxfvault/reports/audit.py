@@ -1,0 +1,322 @@
+"""The audit trail: the drawing register, each change with its reason and approval, and the record itself."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from sxfvault.language import Phrase, local_time, signer_text, tr
+from sxfvault.reports.document import Column, Report, Row, Section, Tone
+from sxfvault.vault import journal
+from sxfvault.vault.baselines import all_baselines
+from sxfvault.vault.decisions import RULING_WORDS, Decision
+from sxfvault.vault.log import LogEntry, log_of
+from sxfvault.vault.packages import Delivery, deliveries, deliveries_by_content, distribution_text
+from sxfvault.vault.redline_states import RedlineState
+from sxfvault.vault.repository import Repository
+from sxfvault.vault.signer import key_fingerprint
+from sxfvault.vault.status import DrawingStatus, status
+from sxfvault.vault.verification import verify
+
+_ACTIONS = {
+    "create": Phrase("vault created", "保管庫の作成"),
+    "ingest": Phrase("revision ingested", "版の取り込み"),
+    "name": Phrase("name added", "別名の追加"),
+    "gone": Phrase("file gone", "ファイルの消失"),
+    "complete": Phrase("SAF or raster arrived", "SAF・画像の到着"),
+    "keep": Phrase("unreadable file kept", "読取不能ファイルの保管"),
+    "link": Phrase("drawings linked", "図面の結合"),
+    "split": Phrase("drawing split", "図面の分離"),
+    "apart": Phrase("drawings kept apart", "別図面と判断"),
+    "choose": Phrase("fork settled", "分岐の解消"),
+    "restore": Phrase("restored", "原本の書き出し"),
+    "rebuild": Phrase("store rebuilt", "再構築"),
+    "redline": Phrase("red-line ingested", "朱書きの取り込み"),
+    "review": Phrase("red-line checked", "朱書きの照合"),
+    "decide": Phrase("decision", "判断"),
+    "baseline": Phrase("baseline named", "ベースラインの作成"),
+    "profile": Phrase("name or party set", "氏名・立場の設定"),
+    "trust": Phrase("key confirmed", "鍵の確認"),
+    "distrust": Phrase("key withdrawn", "鍵の確認の取消"),
+    "issue": Phrase("issued", "発行"),
+    "send": Phrase("package made", "パッケージの作成"),
+    "receive": Phrase("package received", "パッケージの受領"),
+    "receive-revision": Phrase("revision received", "版の受領"),
+    "receive-redline": Phrase("red-line received", "朱書きの受領"),
+    "receive-decision": Phrase("decision received", "判断の受領"),
+}
+
+
+def _columns(en: str, ja: str, *widths: float, verdict: int = -1) -> list[Column]:
+    titles = tr(en, ja).split("|")
+    return [
+        Column(title, width, index == verdict) for index, (title, width) in enumerate(zip(titles, widths, strict=True))
+    ]
+
+
+def _register_row(drawing: DrawingStatus) -> Row:
+    current = drawing.history.current
+    tone: Tone = "good" if drawing.approvals.state == "approved" and not drawing.history.is_forked else "bad"
+    cells = [
+        drawing.history.name,
+        drawing.title["title"],
+        drawing.title["number"],
+        f"@{current.number}",
+        local_time(current.time),
+    ]
+    return Row([*cells, "\n".join(dict.fromkeys([str(drawing.approvals), *drawing.attention])), current.sha256], tone)
+
+
+def _signed(decision: Decision | None) -> str:
+    return (
+        "\n".join(filter(None, (f"{RULING_WORDS[decision.verdict]} {decision.signature}", decision.comment)))
+        if decision
+        else "—"
+    )
+
+
+def _gaps(entry: LogEntry) -> list[str]:
+    rulings, revision = entry.rulings, entry.revision
+    return [
+        *[tr("no reason", "理由なし")]
+        * (not rulings.reason and revision.parent is not None and revision.logical_change),
+        *[tr("no approval", "承認なし")] * (not rulings.approval),
+    ]
+
+
+def _change_row(entry: LogEntry, redlines: list[RedlineState]) -> Row:
+    revision, (reason, review, approval) = entry.revision, entry.rulings
+    header = revision.facts["header"]
+    claims = ", ".join(filter(None, (header["author"], header["organisation"], header["application"], header["time"])))
+    marks = [f"{state.path.rpartition('/')[2]}" for state in redlines if revision in state.answers]
+    why = (
+        "\n".join(filter(None, (reason.comment, reason.minute and f"打合せ簿 {reason.minute}", reason.signature)))
+        if reason
+        else "—"
+    )
+    is_rejected = approval is not None and approval.verdict == "rejected"
+    cells = [
+        "\n".join([revision.label, *entry.marks]),
+        f"{signer_text(revision.party, revision.person)}\n{local_time(revision.time)}\n"
+        f"{tr('Header claims', 'ヘッダの記載')}: {claims}",
+        "\n".join(
+            [entry.summary, *entry.highlights, *(f"{tr('Answers', '対応する朱書き')}: {name}" for name in marks)]
+        ),
+        why,
+        _signed(review),
+        _signed(approval),
+        "\n".join(map(distribution_text, entry.deliveries)),
+        "\n".join(_gaps(entry)) or (str(RULING_WORDS["rejected"]) if is_rejected else tr("complete", "完備")),
+    ]
+    return Row(list(cells), "bad" if _gaps(entry) else "doubt" if is_rejected else "good")
+
+
+def _redline_rows(state: RedlineState) -> Iterator[Row]:
+    links = (
+        f"{state.base.label if state.base else ''} → {' '.join(f'@{revision.number}' for revision in state.answers)}"
+    )
+    for item in state.items:
+        standing = tr("open", "未解決") if item.is_open else tr("settled", "解決済")
+        yield Row(
+            [
+                state.path.rpartition("/")[2],
+                links,
+                item.label,
+                item.text,
+                item.status_text,
+                _signed(item.decision),
+                standing,
+            ],
+            "bad" if item.is_open else "good",
+        )
+
+
+def _delivery_row(delivery: Delivery) -> Row:
+    package = delivery.package
+    count = len(package.fields["decisions"])
+    held = [*(item["name"] for item in package.files), *[tr(f"{count} decisions", f"判断 {count} 件")] * bool(count)]
+    tone: Tone = "good" if delivery.is_received or delivery.receipts else "doubt"
+    return Row(
+        [
+            f"{package.sender}\n{package.fingerprint}",
+            package.number,
+            "\n".join(held),
+            distribution_text(delivery),
+            package.hash,
+        ],
+        tone,
+    )
+
+
+def _record_row(entry: journal.Entry) -> Row:
+    fields = entry.fields
+    about = [
+        fields.get("path")
+        or fields.get("name")
+        or fields.get("key")
+        or ", ".join(fields.get("paths", fields.get("drawings", ())))
+    ]
+    about += [
+        ", ".join(
+            f"{found['formerly']} → @{found['number']}"
+            for found in fields.get("revisions", ())
+            if isinstance(found, dict) and "formerly" in found
+        )
+    ]
+    about += [
+        fields.get("item") if "verdict" in fields else None,
+        RULING_WORDS.get(fields.get("verdict", "")),
+        fields.get("comment"),
+    ]
+    action = str(_ACTIONS.get(entry.action, entry.action))
+    return Row(
+        [
+            entry.seq,
+            local_time(entry.time),
+            signer_text(entry.party, entry.person),
+            action,
+            " ".join(map(str, filter(None, about))),
+            entry.hash[:16],
+        ]
+    )
+
+
+def audit_report(repository: Repository) -> Report:
+    checked, drawings = verify(repository), status(repository)
+    with repository.reading() as db:
+        delivered = deliveries_by_content(db)
+        logs = [
+            (entry, drawing.redlines)
+            for drawing in drawings.drawings
+            for entry in log_of(db, drawing.history, delivered).entries
+        ]
+        entries, baselines = list(journal.entries(db)), all_baselines(db)
+        exchanged = [delivery for delivery in deliveries(db) if delivery.package.size]
+    gaps = [gap for entry, _ in logs for gap in _gaps(entry)]
+    none = tr("None.", "ありません。")
+    keys = {key_fingerprint(entry.key): signer_text(entry.party, entry.person) for entry in entries}
+    verdicts = [
+        tr("The vault is intact", "保管庫に異常なし")
+        if checked.ok
+        else tr("THE VAULT IS DAMAGED", "保管庫に異常があります")
+    ]
+    return Report(
+        title=f"{tr('Audit trail', '監査証跡')}  {repository.root.name}",
+        verdict=" / ".join(verdicts + [f"{gap} {gaps.count(gap)}" for gap in dict.fromkeys(gaps)]),
+        tone="bad" if not checked.ok else "doubt" if gaps else "good",
+        facts=[
+            (tr("Head of the record", "記録の先端"), f"#{entries[-1].seq}  {entries[-1].hash}" if entries else ""),
+            (tr("Signing keys", "署名鍵"), "\n".join(f"{fingerprint}  {name}" for fingerprint, name in keys.items())),
+            (
+                tr("Verified", "検証"),
+                tr(
+                    f"{checked.originals} originals, {checked.entries} entries",
+                    f"原本 {checked.originals} 件、記録 {checked.entries} 件",
+                ),
+            ),
+        ],
+        sections=[
+            Section(
+                tr("Drawing register", "図面台帳"),
+                _columns(
+                    "Drawing|Title|Number|Current|Since|Approval|SHA-256",
+                    "図面|図面名|図面番号|現行版|取り込み|承認|SHA-256",
+                    20,
+                    18,
+                    9,
+                    7,
+                    16,
+                    20,
+                    36,
+                    verdict=5,
+                ),
+                list(map(_register_row, drawings.drawings)),
+                none,
+            ),
+            Section(
+                tr("Changes", "変更履歴"),
+                _columns(
+                    "Revision|Ingested by|What changed|Why|Reviewed|Approved|Distribution|Gaps",
+                    "版|取り込み|変更内容|変更理由|照査|承認|配付|不備",
+                    17,
+                    20,
+                    44,
+                    20,
+                    15,
+                    15,
+                    19,
+                    10,
+                    verdict=7,
+                ),
+                [_change_row(*pair) for pair in logs],
+                none,
+            ),
+            Section(
+                tr("Red-lines", "朱書き"),
+                _columns(
+                    "Red-line|Revisions|No.|Item|Verdict|Decision|State",
+                    "朱書き|対象と回答|No.|内容|判定|判断|状態",
+                    26,
+                    22,
+                    4,
+                    40,
+                    12,
+                    24,
+                    8,
+                    verdict=6,
+                ),
+                [row for d in drawings.drawings for state in d.redlines for row in _redline_rows(state)],
+                none,
+            ),
+            Section(
+                tr("Baselines", "ベースライン"),
+                _columns("Name|Named by|Revisions|Comment", "名前|作成|版|コメント", 14, 28, 60, 24),
+                [
+                    Row(
+                        [
+                            b.name,
+                            f"{signer_text(b.party, b.person)} {local_time(b.time)}",
+                            ", ".join(r.label for r in b.revisions),
+                            b.comment,
+                        ]
+                    )
+                    for b in baselines
+                ],
+                none,
+            ),
+            Section(
+                tr("Exchange", "送受記録"),
+                _columns(
+                    "From|No.|Content|Delivery|Package hash",
+                    "差出人|No.|内容|送受|パッケージのハッシュ",
+                    26,
+                    4,
+                    30,
+                    34,
+                    36,
+                    verdict=3,
+                ),
+                list(map(_delivery_row, exchanged)),
+                none,
+            ),
+            Section(
+                tr("The record", "記録"),
+                _columns("No.|Time|By|Action|About|Hash", "No.|日時|記録者|操作|対象|ハッシュ", 5, 18, 16, 18, 56, 17),
+                list(map(_record_row, entries)),
+                none,
+            ),
+        ],
+        alerts=[str(fault.message) for fault in checked.faults]
+        + [str(problem.message) for problem in drawings.problems],
+        notes=[
+            tr(
+                "File a copy of this report: the head of the record pins the whole history up to now.",
+                "この報告書を保管してください。記録の先端のハッシュが、現時点までの履歴全体を固定します。",
+            ),
+            tr(
+                "Names and times are as each party's computer declared them. This supports "
+                "an ISO 9001 system; it is no certification.",
+                "氏名と日時は各当事者のコンピュータの自己申告です。本書は ISO 9001 "
+                "の運用を支援するもので、認証ではありません。",
+            ),
+        ],
+    )

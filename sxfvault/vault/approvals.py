@@ -1,0 +1,99 @@
+"""Why a revision was made, who checked it and who authorised it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection
+
+from sxfvault.errors import VaultError
+from sxfvault.language import Phrase, tr
+from sxfvault.vault.decisions import Decision, Ruling, decisions_by_target, record_decision
+from sxfvault.vault.history import History, Revision, find_revision
+from sxfvault.vault.repository import Repository
+
+
+class Rulings(NamedTuple):
+    """The latest of each sort for one revision."""
+
+    reason: Decision | None
+    review: Decision | None
+    approval: Decision | None  # or rejection
+
+    def to_json(self) -> dict[str, Any]:
+        return {name: decision and decision.to_json() for name, decision in self._asdict().items()}
+
+
+@dataclass
+class Approvals:
+    history: History
+    decisions: dict[str, list[Decision]]
+
+    def of(self, revision: Revision) -> Rulings:
+        """A review or approval holds only while the revision's content is exactly what it was given for."""
+        found = self.decisions.get(revision.id, [])
+
+        def latest(*verdicts: Ruling) -> Decision | None:
+            return next(
+                (
+                    d
+                    for d in reversed(found)
+                    if d.verdict in verdicts and (d.verdict == "reason" or d.subject == revision.content)
+                ),
+                None,
+            )
+
+        return Rulings(latest("reason"), latest("reviewed"), latest("approved", "rejected"))
+
+    @property
+    def last_approved(self) -> Revision | None:
+        rulings = (
+            ([d for d in self.decisions.get(r.id, ()) if d.verdict in ("approved", "rejected")], r)
+            for r in reversed(self.history.revisions)
+        )
+        return next((revision for found, revision in rulings if found and found[-1].verdict == "approved"), None)
+
+    @property
+    def state(self) -> str:
+        """approved, rejected, changed (since an approval) or none."""
+        approval = self.of(self.history.current).approval
+        return approval.verdict if approval else "changed" if self.last_approved else "none"
+
+    def __str__(self) -> str:
+        approved, state = self.last_approved, self.state
+        if state == "changed" and approved:
+            if approved.digest == self.history.current.digest and approved != self.history.current:
+                return tr(f"re-saved since @{approved.number} was approved", f"@{approved.number} の承認後に再保存あり")
+            return tr(f"changed since @{approved.number} was approved", f"@{approved.number} の承認後に変更あり")
+        return {
+            "approved": tr("approved", "承認済"),
+            "rejected": tr("rejected", "差戻し"),
+            "none": tr("not approved", "未承認"),
+        }[state]
+
+
+def approvals_of(db: Connection, history: History) -> Approvals:
+    return Approvals(history, decisions_by_target(db, list(history.by_id)))
+
+
+def rule(repository: Repository, reference: str, verdict: Ruling, comment: str = "", minute: str = "") -> Revision:
+    if verdict == "reason" and not comment.strip():
+        raise VaultError(
+            Phrase("The reason is empty.", "変更理由が空です。"),
+            Phrase("Say why the drawing was changed.", "変更した理由を入力してください。"),
+        )
+    with repository.writing() as db:
+        _, revision = find_revision(db, reference, unambiguous=True)
+        if verdict == "approved":
+            require_whole(revision)
+        record_decision(repository, db, revision.id, revision.content, verdict, comment, minute, path=revision.label)
+    return revision
+
+
+def require_whole(revision: Revision) -> None:
+    for problem in revision.facts["problems"]:
+        raise VaultError(
+            Phrase(f"The revision is incomplete. {problem[0]}", f"この版は不完全です。{problem[1]}"),
+            file=revision.label,
+        )
