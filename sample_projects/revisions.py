@@ -16,7 +16,7 @@ from .road import GUTTER, WALL, Design, draw, on_sheet
 DRAFT = Design()
 DESIGNED = replace(DRAFT, drawn_on=date(2026, 5, 22), subbase=250, has_weep_hole=True, post_steel="STK490")
 ORDERED = replace(DESIGNED, party="C")
-FIRST_ANSWER = replace(ORDERED, drawn_on=date(2026, 9, 14), wall_base=950, rebar="D19", wall_concrete="18-8-25")
+FIRST_ANSWER = replace(ORDERED, drawn_on=date(2026, 9, 14), wall_base=950, rebar="D19", post_steel="STK400")
 SECOND_ANSWER = replace(ORDERED, drawn_on=date(2026, 9, 18), wall_base=950, rebar="D16", has_draft_note=False)
 
 REVISIONS = {

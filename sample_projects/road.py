@@ -30,8 +30,6 @@ class Design:
     wall_base: int = 900
     rebar: str = "D13"
     post_steel: str = "STK400"
-    wall_concrete: str = "18-8-40"
-    lean_concrete: str = "t=100"
     has_weep_hole: bool = False
     has_draft_note: bool = True
 
@@ -213,13 +211,13 @@ class _Draughtsman:
 
     def _wall(self) -> None:
         design, base = self.design, self.design.wall_base
-        with self.pen.tagged("ATRF", figure=_material("擁壁", 材質="無筋コンクリート", 規格=design.wall_concrete)):
+        with self.pen.tagged("ATRF", figure=_material("擁壁", 材質="無筋コンクリート", 規格="18-8-40")):
             self._outline([(0, 0), (base, 0), (300, 2000), (0, 2000)])
         self._outline([(-100, -100), (1100, -100), (1100, 0), (-100, 0)])
         self._measure((0, 2000), (300, 2000), 14)
         self._measure((0, 0), (base, 0), -24)
         self._measure((0, 0), (0, 2000), 24)
-        self._note(f"均しコンクリート {design.lean_concrete}", (1100, -50), (1350, -330))
+        self._note("均しコンクリート t=100", (1100, -50), (1350, -330))
         self.pen.line((900, 300), (1700, 300), **self.ground)
         if design.has_weep_hole:
             self._outline([(0, 560), (740, 540), (717, 615), (0, 635)])

@@ -126,7 +126,7 @@ class _Story:
         for item in state.items:
             self.tell(f"    {item.label:>2} [{item.status_text}] {item.text}")
         self._report("redline.html", redline_report(result))
-        rule(orderer, "C0SS0011@5", "rejected", "鉄筋径が指示と異なる。注記が未削除。擁壁の規格を無断で変更している。")
+        rule(orderer, "C0SS0011@5", "rejected", "鉄筋径が指示と異なる。注記が未削除。支柱の材質を無断で変更している。")
         self._send(orderer)
 
     def approve(self) -> None:

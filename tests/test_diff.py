@@ -45,6 +45,9 @@ CHANGED, APART = [("changed", "line")], [("added", "line"), ("removed", "line")]
         ((250, 0, 0, 0), CHANGED),
         ((-5, 3, 105, 3), CHANGED),
         ((400, 300, 500, 300), CHANGED),
+        ((-35, 0, 135, 0), CHANGED),
+        ((50, -50, 50, 50), CHANGED),
+        ((0, 0, 0, 2), APART),
         ((400, 300, 420, 370), APART),
         ((100, 0, 170, 0), APART),
         ((50, -40, 50, 40), APART),
@@ -56,6 +59,32 @@ def test_what_is_the_same_line(after, expected):
 
 def test_values_either_side_of_a_rounding_step_match():
     assert results(lines((0.0004999, 0, 9, 9)), lines((0.0005001, 0, 9, 9)), tolerance=0.00001) == []
+
+
+def test_a_whole_turn_is_not_a_tiny_arc():
+    assert results(*(Plan().add("arc", radius=20, end_angle=end) for end in (360, 0.001))) == [("changed", "arc")]
+
+
+def texts(*placed):
+    plan = Plan()
+    for text, x, y in placed:
+        plan.add("text_string", text=text, x=x, y=y, height=3.5, box_width=10)
+    return plan
+
+
+def test_a_text_that_is_nudged_and_reworded_is_one_change_but_another_text_is_not():
+    assert results(texts(("L=12.5m", 0, 0)), texts(("L=13.0m", 6, 6))) == [("changed", "text_string")]
+    assert len(results(texts(("側溝", 0, 0)), texts(("擁壁", 0, 7)))) == 2
+
+
+def test_cells_are_reworded_in_place_and_an_inserted_row_moves_the_rest():
+    def column(*values):
+        return texts(*((value, 0, -7 * row) for row, value in enumerate(values))).build()
+
+    assert [
+        c.offset for c in compare(column("0.5", "1.2", "0.5", "0.8"), column("0.6", "0.5", "1.2", "0.5")).changes
+    ] == [None] * 4
+    assert [c.offset for c in compare(column(*"abc"), column(*"xabc")).changes].count((0, -7)) == 3
 
 
 def test_mirror_images_are_each_paired():

@@ -2,6 +2,7 @@
 
 import shutil
 from dataclasses import replace
+from datetime import timedelta
 
 import pytest
 
@@ -81,6 +82,8 @@ def test_an_earlier_revision_that_turns_up_later_is_not_current(project):
         {"a.sfc": sheet(1, count=4), "b.sfc": sheet(2, count=4)},
         {"D0CS0010.SFC": A, "D0CS0020.SFC": revised(A, 1), "D0CS003Z.SFC": revised(A, 2)},
         {"横断図1.sfc": A, "横断図2.sfc": revised(A, 1)},
+        {"横断図_起点側.sfc": A, "横断図_終点側.sfc": revised(A, 1)},
+        {"図(1).sfc": A, "図(2).sfc": retitled(revised(A, 1), number="5")},
         {"左岸.sfc": A, "右岸.sfc": retitled(revised(A, 1), number="5")},
         {"側溝.sfc": A, "桝.sfc": retitled(revised(A, 1), title="集水桝")},
     ],
@@ -190,8 +193,29 @@ def test_a_conversion_of_an_old_revision_is_no_fork_but_making_it_final_is(proje
     for name, plan in (("D0LS0040.SFC", A), ("D0LS0041.SFC", revised(A, 1)), ("D0LS0040.P21", A)):
         project.add(name, plan.build())
     assert [(d["fork"], d["current"]) for d in project.json("status")["drawings"]] == [([], 2)]
-    project.add("D0LS004Z.P21", A.build())
-    assert project.json("log", "D0LS0040")["fork"] == [2, 4]
+    shutil.copy(project / "D0LS0040.SFC", project / "D0LS004Z.SFC")
+    project.run("scan")
+    assert project.json("log", "D0LS0040")["fork"] == [1, 2]
+    project.run("choose", "D0LS0040@2")
+    assert [(d["fork"], d["current"]) for d in project.json("status")["drawings"]] == [([], 2)]
+
+
+def test_official_revisions_are_a_line_and_show_what_was_dropped(project):
+    for name, plan in (("D0PL0010", A), ("D0PL0011", revised(A, 1, 2)), ("D0PL0012", revised(A, 9))):
+        project.add(f"{name}.SFC", plan.build())
+    last = project.log("D0PL0010")[-1]
+    assert (last["parent"], last["summary"]["removed"], "nearer to @1" in last["linked_because"]) == (2, 2, True)
+
+
+def test_an_old_copy_that_turns_up_is_not_current(project):
+    project.save(".waiting/平面図_旧.sfc", A.build())
+    project.clock += timedelta(days=300)
+    project.add("平面図.sfc", revised(A, 1).build())
+    (project / ".waiting").rename(project / "old")
+    project.run("scan")
+    assert [(d["name"], d["revisions"], d["fork"]) for d in project.json("status")["drawings"]] == [
+        ("平面図.sfc", 2, [])
+    ]
 
 
 def test_namesakes_in_two_folders_are_told_apart(project):

@@ -28,7 +28,7 @@ class Running:
         self.revisions, self.problems, self.waiting, self.troubles = [], [], set(), []
         repository = open_repository(root, vault, create=True)
         self.watcher = Watcher(
-            repository, self.on_scan, self.troubles.append, **{"patience": Patience(0.2, 3)} | options
+            repository, self.on_scan, self.troubles.append, **{"patience": Patience(0.2, 0.5, 30)} | options
         )
         self.thread = threading.Thread(target=self.watcher.run)
 
@@ -87,10 +87,23 @@ def test_a_drawing_and_its_saf_that_arrive_apart_are_one_revision(project, order
             plan = revised(sheet(1), count).add("circle", radius=1, attributes=figure(材質=value))
             for name in order:
                 (project / name).write_bytes(files(plan)[name])
-                time.sleep(0.8)
+                time.sleep(1.2)
+            eventually(lambda: project.json("diff", "a", project / "a.sfc")["identical"])
             running.reaches(count)
-    assert (project.log("a")[1]["summary"]["changed"] >= 1, running.problems) == (True, [])
-    assert project.json("diff", "a@2", project / "a.sfc")["identical"]
+    assert [entry["summary"]["changed"] for entry in project.log("a")] == [0, 1]
+    assert project.json("audit", "verify")["problems"] == []
+
+
+def test_each_save_beside_an_untouched_saf_is_a_revision(project):
+    plans = [
+        revised(sheet(1).add("circle", radius=1, attributes=figure(材質="a")), *range(count)) for count in range(3)
+    ]
+    project.save("a.sfc", plans[0].build())
+    with Running(project.root) as running:
+        for count, plan in enumerate(plans, 1):
+            if count > 1:
+                (project / "a.sfc").write_bytes(files(plan)["a.sfc"])
+            running.reaches(count)
 
 
 def test_a_locked_file_is_tried_again(project, monkeypatch):

@@ -39,14 +39,12 @@ _MOST_LINES = 300
 
 def print_changes(diff: Diff, changes: list[Change], indent: str = "") -> None:
     from sxfvault.diff.folding import fold
-    from sxfvault.diff.wording import RESULT_SIGNS, RESULT_WORDS, place_text
+    from sxfvault.diff.wording import RESULT_SIGNS, RESULT_WORDS, change_place
 
     folds = fold(diff, changes)
     for group in folds[:_MOST_LINES]:
         change = group.first
-        where = (
-            (change.layer, change.figure, place_text(change.bbox, diff.new.sheet)) if len(group.changes) == 1 else ()
-        )
+        where = (change.layer, change.figure, change_place(change, diff)) if len(group.changes) == 1 else ()
         place = f"  [{', '.join(filter(None, where))}]" * any(where)
         say(f"{indent}{RESULT_SIGNS[change.result]} {RESULT_WORDS[change.result]}  {group.text}{place}", change.result)
     if (more := len(folds) - _MOST_LINES) > 0:

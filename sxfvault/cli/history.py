@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -31,9 +32,10 @@ def status(invocation: typer.Context, as_json: Json = False) -> None:
     if as_json:
         print_json(result.to_json() | {"vault": str(repository.folder)})
         return
+    names = Counter(drawing.history.name for drawing in result.drawings)
     rows = (
         (
-            d.history.name,
+            d.history.name if names[d.history.name] == 1 else d.history.current.path,
             d.title["title"],
             d.title["number"],
             f"{d.history.current.number}/{len(d.history.revisions)}",
@@ -72,7 +74,7 @@ def print_log(result: Log) -> None:
         say(f"    {entry.summary}")
         for line in entry.highlights:
             say(f"      {line}")
-        for line in (*filter(None, entry.rulings), *map(distribution_text, entry.deliveries)):
+        for line in (*map(str, filter(None, entry.rulings)), *map(distribution_text, entry.deliveries)):
             say(f"    {line}")
         for path in entry.other_paths:
             say(f"    {tr('Also named', '別名')}: {path}")
@@ -109,7 +111,7 @@ def blame(
 
     repository = context_of(invocation).repository()
     with repository.reading() as db:
-        history, revision = find_revision(db, drawing)
+        history, revision = find_revision(db, drawing, unambiguous=True)
     result = blame(repository, history, revision)
     if element is not None:
         one = result.element(element)

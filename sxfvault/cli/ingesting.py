@@ -23,7 +23,7 @@ commands = typer.Typer()
 def print_scan(repository: Repository, result: ScanResult) -> None:
     from sxfvault.vault.log import entry_of
 
-    for revision in result.revisions:
+    for revision in result.completed + result.revisions:
         entry = entry_of(repository, revision)
         say(f"{local_time(revision.time)}  {revision.path}@{revision.number}  {entry.summary}")
         for line in entry.highlights:
@@ -106,7 +106,7 @@ def watch(
     def on_scan(result: ScanResult) -> None:
         restart_progress()
         print_scan(repository, result)
-        for revision in result.revisions if reports else ():
+        for revision in result.completed + result.revisions if reports else ():
             if reports and revision.parent and revision.logical_change:
                 from sxfvault.reports.changes import write_change_report
                 from sxfvault.vault.log import diff_from_parent

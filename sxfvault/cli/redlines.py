@@ -35,7 +35,7 @@ _MOST_LINES = 200
 
 
 def print_verification(result: Verification, decisions: dict[str, str]) -> None:
-    from sxfvault.diff.wording import RESULT_SIGNS, describe, place_text
+    from sxfvault.diff.wording import RESULT_SIGNS, change_place, describe, place_text
     from sxfvault.redline.statuses import status_text
 
     diff = result.diff
@@ -53,7 +53,7 @@ def print_verification(result: Verification, decisions: dict[str, str]) -> None:
             say(f"       {line}")
     for number, found in enumerate(result.unrequested[:_MOST_LINES], 1):
         change = found.change
-        said = f"{RESULT_SIGNS[change.result]} {describe(change, diff)}  {place_text(change.bbox, diff.new.sheet)}"
+        said = f"{RESULT_SIGNS[change.result]} {describe(change, diff)}  {change_place(change, diff)}"
         say(
             f"{f'U{number}':>3}  [{found.explanation}]  {said}  {decisions.get(f'U{number}', '')}".rstrip(),
             "doubt" if found.reason else "bad",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from difflib import SequenceMatcher
 
 import numpy as np
 
@@ -23,6 +24,7 @@ _BLOCK_MOVE_VOTES = 3
 _MOST_BLOCK_MOVES = 24
 _MOVE_ON_PAPER = 25  # mm; how far one of many like elements can go and still be recognised
 _FEW_ALIKE = 4
+_SIMILAR_TEXT = 0.6
 _RESHAPE_SHARE = 0.25  # of an element's size; how far its points can go when it also changes shape
 
 
@@ -84,6 +86,7 @@ class _Matcher:
         self._pair_few(alike)
         for kept in ((Role.LAYER,), STYLE_ROLES):
             self._pair_nearest(centres, self._with_shape(self._keys(*kept, *STRING_ROLES)), self._move_cost)
+        self._pair_nearest(centres, self._keys(Role.LAYER, *STYLE_ROLES, Role.NAME, Role.FIGURE), self._reworked_cost)
         if self.kind.columns(Role.TEXT, Role.FIGURE):
             named = self._keys(Role.FIGURE) if "text" not in self.kind.column else self._keys(Role.LAYER, Role.TEXT)
             self._pair_nearest(centres, named, self._move_cost)
@@ -193,13 +196,20 @@ class _Matcher:
         offsets, weights = offsets[usable], weights[usable]
         _, first, which = np.unique(mix(*(np.round(offsets / 0.0101) + 0.0).T), return_index=True, return_inverse=True)
         votes = np.bincount(which, weights)
+        in_place = (
+            self._candidates(centres, self._keys(Role.LAYER), self.slack, 1)
+            if "text" in self.kind.column
+            else (free[0][:0], free[1][:0])
+        )
         for best in np.argsort(-votes, kind="stable")[:_MOST_BLOCK_MOVES].tolist():
             if votes[best] < max(_BLOCK_MOVE_VOTES, 0.01 * len(free[0])) / 2:
                 break
             lefts, rights = self._candidates(
                 [centres[0] + offsets[first[best]], centres[1]], alike, self.slack + 0.02, 1
             )
-            if len(lefts) >= _BLOCK_MOVE_VOTES:
+            # Values that trade places in a table are not a move, if taking them where they stand pairs more.
+            given_up = (np.isin(in_place[0], lefts) | np.isin(in_place[1], rights)).sum()
+            if len(lefts) >= max(_BLOCK_MOVE_VOTES, given_up):
                 self._accept(lefts, rights, np.zeros(len(lefts)))
 
     def _pair_few(self, groups: list[Keys]) -> None:
@@ -251,6 +261,16 @@ class _Matcher:
         # An element that starts where the other ends, and runs on from there, is its neighbour and not itself.
         overlaps = self._distance(i, j) < 0.5 * large
         shared = np.maximum((forward <= self.slack).mean(axis=1), (backward <= self.slack).mean(axis=1) * overlaps)
+        if self.kind.name == "line":  # a tick at the end of a long line is not that line, turned and shrunk
+            one, other = (
+                outline.points[rows, 1] - outline.points[rows, 0] for outline, rows in ((left, i), (right, j))
+            )
+            is_parallel = np.abs((one * other).sum(axis=1)) >= 0.9 * small * large
+            shared *= (
+                (large <= 5 * small)
+                | is_parallel
+                | ((np.abs(left.points[i] - right.points[j]) > self.slack).sum(axis=(1, 2)) == 1)
+            )
         unlike = (self.sides[0].records[i] != self.sides[1].records[j])[
             :, self.kind.columns(Role.LAYER, *STYLE_ROLES, *STRING_ROLES)
         ]
@@ -261,3 +281,31 @@ class _Matcher:
         )
         costs = 1 - shared + 0.3 * unlike.sum(axis=1) + travel / (1 + travel)
         return np.where(((shared > 0) | is_near) & self._looks_alike(i, j), costs, np.inf)
+
+    def _reworked_cost(self, i: Ints, j: Ints) -> Floats:
+        """Both moved and edited, yet plainly the same: reworded nearby, extended both ways, or turned."""
+        left, right = self.outlines
+        small, large = np.minimum(left.sizes[i], right.sizes[j]), np.maximum(left.sizes[i], right.sizes[j])
+        distance = self._distance(i, j)
+        is_same = large <= 2 * small
+        if "text" in self.kind.column:
+            is_same &= np.isfinite(self._move_cost(i, j))
+            texts = [
+                [side.drawing.symbols[symbol] for symbol in side.table["text"][rows[is_same]].tolist()]
+                for side, rows in zip(self.sides, (i, j), strict=True)
+            ]
+            is_same[is_same] = [
+                SequenceMatcher(None, *pair).ratio() >= _SIMILAR_TEXT for pair in zip(*texts, strict=True)
+            ]
+            if self.kind.name != "text_string":  # a dimension or leader is known by its lines too
+                is_same |= (large - small <= 0.05 * small) & (distance <= 0.5 * small)
+        elif self.kind.name in ("line", "polyline", "spline"):
+            spans = [
+                np.fmax.reduce(points, axis=1) - np.fmin.reduce(points, axis=1)
+                for points in (left.points[i], right.points[j])
+            ]
+            is_parallel = (spans[0] * spans[1]).sum(axis=1) >= 0.99 * small * large
+            is_same &= (distance <= 0.1 * small) & (is_parallel | (large - small <= self.slack))
+        else:
+            is_same &= distance <= 0.5 * small
+        return np.where(is_same, distance, np.inf)

@@ -46,7 +46,7 @@ def _unused(drawing: Drawing) -> dict[Phrase, object]:
         Phrase("composite curves", "複合曲線"): sorted(
             canonical_symbol(b) for _, b in drawing.boundaries if b not in hatched
         ),
-        Phrase("SAF entries", "SAF の図形"): sorted(entries),
+        Phrase("SAF entries", "属性ファイルの図形"): sorted(entries),
     }
 
 

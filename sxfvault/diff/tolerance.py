@@ -15,6 +15,7 @@ from sxfvault.diff.neighbours import neighbours
 from sxfvault.diff.overlap import best_pairs
 from sxfvault.diff.side import Rows
 from sxfvault.diff.values import DiffOptions
+from sxfvault.geometry.curves import sweeps
 from sxfvault.geometry.regions import ring_of
 from sxfvault.identity.spelling import reversed_table, spellings
 from sxfvault.identity.symbols import boundary_pieces, pen_form, reversed_pieces
@@ -49,6 +50,9 @@ def _measures_differ(old: Table, new: Table, reaches: Floats, tolerance: float) 
         limits[:, angles] = np.degrees(tolerance / np.maximum(levers, _LEAST_LEVER))[:, None] + 1e-9
         limits[:, ratios] = (tolerance / np.maximum(reaches, 100))[:, None] + 1e-13
     differs: Bools = gaps > limits
+    if "end_angle" in kind.column:  # a whole turn and a tiny arc have nearly the same two angles
+        is_alike = ~differs[:, kind.columns(Role.ANGLE, Role.CODE)].any(axis=1)
+        differs[:, kind.column["end_angle"]] |= is_alike & (np.abs(sweeps(old) - sweeps(new)) > 180)
     if kind.has_points:
         differs[:, [kind.column["xs"], kind.column["ys"]]] = _vertices_differ(old, new, tolerance) > 0
     return differs

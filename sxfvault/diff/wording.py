@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from sxfvault.diff.values import AttributeChange, Change, Diff, ParameterChange
 from sxfvault.language import Phrase, tr
 from sxfvault.model import styles
+from sxfvault.model.attributes import IMAGE
 from sxfvault.model.drawing import Box, Sheet
 from sxfvault.model.kinds import ANGLE_ROLES, KINDS, LENGTH_ROLES, Parameter, Role, kind_label
 from sxfvault.model.symbols import Boundary, Pattern
@@ -115,8 +116,13 @@ def parameter_text(change: Change, changed: ParameterChange) -> str:
 
 
 def attribute_text(changed: AttributeChange) -> str:
-    old, new = (tr("(none)", "（なし）") if value is None else value or '""' for value in (changed.old, changed.new))
-    return f"{tr('attribute', '属性')} {' / '.join(changed.path)}: {old} → {new} {changed.detail or ''}".rstrip()
+    old, new = (
+        tr("(none)", "（なし）") if value is None else value if value and value == value.strip() else quoted(value)
+        for value in changed[1:3]
+    )
+    values = old if old == new else f"{old} → {new}"
+    name = tr("image", "画像") if changed.path == (IMAGE,) else f"{tr('attribute', '属性')} {' / '.join(changed.path)}"
+    return f"{name}: {values}" + (tr(f". {changed.detail}", f"。{changed.detail}") if changed.detail else "")
 
 
 def offset_text(offset: tuple[float, float]) -> str:
@@ -144,7 +150,10 @@ def _geometry(change: Change, moved: list[ParameterChange], diff: Diff) -> Itera
     if change.offset:
         yield offset_text(change.offset)
         return
-    if change.kind in ("line", "polyline", "linear_dim") and change.old_elements:
+    if change.kind.endswith("_dim") and change.parameter("text"):
+        yield tr("its lines moved too", "寸法線の位置も変更")
+        return
+    if change.kind in ("line", "linear_dim") and change.old_elements:
         old, new = (
             _measure(change.kind, d.element(e[0]).values)
             for d, e in ((diff.old, change.old_elements), (diff.new, change.new_elements))
@@ -173,7 +182,10 @@ def _geometry(change: Change, moved: list[ParameterChange], diff: Diff) -> Itera
 def describe(change: Change, diff: Diff) -> str:
     """One line, without what only follows from the rest; `details` has everything."""
     name = kind_label(change.kind)
-    if change.kind == "sfig_org" and change.attributes:
+    is_image = (
+        change.result == "changed" and not change.parameters and all(a.path == (IMAGE,) for a in change.attributes)
+    )
+    if change.attributes and (change.kind == "sfig_org" or is_image):
         return "; ".join(map(attribute_text, change.attributes))
     if change.result != "changed" and not change.parameters:
         drawing, elements = (
@@ -230,6 +242,13 @@ def place_text(box: Box | None, sheet: Sheet) -> str:
     return f"{zones.split(',')[3 * int(3 * y / sheet.height) + int(3 * x / sheet.width)]} {point(x, y, 0)}"
 
 
+def change_place(change: Change, diff: Diff) -> str:
+    """Where it is now, or was; at its first placement."""
+    places = change.new_places or change.old_places
+    more = tr(f" and {len(places) - 1} more", f" ほか {len(places) - 1} か所") * (len(places) > 1)
+    return place_text(places[0], diff.new.sheet) + more if places else ""
+
+
 def summary_text(summary: dict[str, int]) -> str:
     if not any(summary.values()):
         return tr("No logical change", "論理的な変更なし")
@@ -238,5 +257,10 @@ def summary_text(summary: dict[str, int]) -> str:
 
 
 def verdict_text(diff: Diff | DeliveryDiff) -> str:
-    incomplete = tr(" (incomplete: a file could not be read)", "（読めないファイルがあるため未完）")
-    return summary_text(diff.summary) + incomplete * bool(diff.problems)
+    if not diff.problems:
+        return summary_text(diff.summary)
+    found = summary_text(diff.summary) if any(diff.summary.values()) else tr("no change", "変更なし")
+    return tr(
+        f"The comparison is incomplete: a file could not be read (in the rest, {found})",
+        f"比較は未完です。読めないファイルがあります（読めた範囲では{found}）",
+    )

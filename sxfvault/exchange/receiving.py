@@ -56,21 +56,21 @@ def _unpack(
 ) -> tuple[list[Bundle], list[Drawing]]:
     sender = safe_name(f"{package.fields['party'][:20]} {package.fingerprint[:4]}".lstrip(" .~"))
     bundles, promised = [], dict[str, bytes]()
+
+    def is_free(path: str, content: bytes) -> bool:
+        file = repository.root / path
+        return promised.get(path.casefold(), content) == content and (
+            not file.exists() or (file.is_file() and file.read_bytes() == content)
+        )
+
     for item in package.files:
         data, companions = objects[item["sha256"]], {name: objects[key] for name, key in item["companions"].items()}
-
-        def is_free(path: str, content: bytes) -> bool:
-            file = repository.root / path
-            return promised.get(path.casefold(), content) == content and (
-                not file.exists() or (file.is_file() and file.read_bytes() == content)
-            )
-
         files = companions | {item["name"]: data}
         folders = (f"{INBOX}/{sender}/{package.number:04}" + f"-{n}" * (n > 1) for n in count(1))
         folder = next(
             folder for folder in folders if all(is_free(f"{folder}/{name}", content) for name, content in files.items())
         )
-        promised |= {f"{folder}/{name}".casefold(): content for name, content in files.items()}
+        promised.update({f"{folder}/{name}".casefold(): content for name, content in files.items()})
         bundles.append(Bundle(f"{folder}/{item['name']}", data, companions))
     try:
         return bundles, [bundle.parse() for bundle in bundles]

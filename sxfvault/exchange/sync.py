@@ -68,7 +68,7 @@ def sync(repository: Repository, place: Path) -> SyncResult:
 
 
 def pack(repository: Repository, target: Path, *, everything: bool = False) -> int:
-    """Writes the packages that some trusted party has not signed for into one file. Returns how many items they hold."""
+    """Writes the packages that some trusted party has not signed for into one file. Returns the number of items."""
     make_package(repository)
     with repository.reading() as db:
         parties = trusted_parties(db).keys()

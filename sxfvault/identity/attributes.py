@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from sxfvault.model.attributes import IMAGE, TARGET, Attribute
 from sxfvault.model.attribution import attributes_of, attribution_of
 from sxfvault.model.drawing import Drawing
+from sxfvault.model.kinds import kind_label
 
 DescribeTarget = Callable[[list[int]], str]
 
@@ -82,7 +83,7 @@ def _node(drawing: Drawing, tree: Attribute, describe: DescribeTarget) -> Node:
             if targets := members.get(figure_id):
                 target = drawing.element(targets[0])
                 meaning = "→" + describe(targets) + (tree.value if tree.value.strip() != figure_id else "")
-                shown = f"→ {target.kind} #{target.id} {target.values.get('text') or ''}".strip()
+                shown = f"{kind_label(target.kind)} #{target.id} {target.values.get('text') or ''}".strip()
                 properties = tuple(
                     pair for pair in properties if pair[1] != figure_id or not pair[0].lower().endswith("id")
                 )

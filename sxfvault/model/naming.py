@@ -68,10 +68,11 @@ def name_family(name: str) -> str:
     return "/".join(official.slot) if official else informal_name(name) or folded(stem_of(name))
 
 
-def are_numbered_apart(one: str, other: str) -> bool:
-    """As 横断図1 and 横断図2 are."""
+def are_sibling_names(one: str, other: str) -> bool:
+    """As 横断図1 and 横断図2 are, or 横断図_起点側 and 横断図_終点側."""
     one, other = informal_name(one), informal_name(other)
-    return one != other and re.sub(r"\d+", "0", one) == re.sub(r"\d+", "0", other)
+    is_numbered = one != other and re.sub(r"\d+", "0", one) == re.sub(r"\d+", "0", other)
+    return is_numbered or (one[:3] == other[:3] and not one.startswith(other) and not other.startswith(one))
 
 
 def natural_order(name: str) -> list[tuple[int, str]]:

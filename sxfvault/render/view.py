@@ -54,7 +54,7 @@ class View:
 def framed(box: Box, aspect: float, least: float) -> Box:
     """A box of this aspect around `box`, with a margin."""
     x, y = (box[0] + box[2]) / 2, (box[1] + box[3]) / 2
-    half = max((box[2] - box[0]) * 1.25, (box[3] - box[1]) * 1.25 * aspect, least) / 2
+    half = max((box[2] - box[0]) * 1.15, (box[3] - box[1]) * 1.15 * aspect, least) / 2
     return x - half, y - half / aspect, x + half, y + half / aspect
 
 

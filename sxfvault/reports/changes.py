@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sxfvault.diff.folding import fold
 from sxfvault.diff.values import Change, Diff, DiffOptions
-from sxfvault.diff.wording import RESULT_WORDS, describe, details, place_text, verdict_text
+from sxfvault.diff.wording import RESULT_WORDS, change_place, describe, details, verdict_text
 from sxfvault.files import unsupported_suffix
 from sxfvault.formats.archive import base_name
 from sxfvault.geometry.title_block import FIELDS, title_block
@@ -61,7 +61,7 @@ def change_report(diff: Diff) -> Report:
 
 def title_facts(drawing: Drawing) -> list[tuple[str, str]]:
     said = [f"{FIELDS[name]}: {text}" for name, text in title_block(drawing).items() if text]
-    return [(tr("Title block", "表題欄"), "   ".join(said))] if said else []
+    return [(tr("Title block", "表題欄"), " ／ ".join(said))] if said else []
 
 
 def drawing_fact(label: str, drawing: Drawing) -> tuple[str, str]:
@@ -84,7 +84,7 @@ def option_facts(options: DiffOptions) -> list[tuple[str, str]]:
 
 def change_columns() -> list[Column]:
     return [
-        Column(tr("Cloud", "雲"), 5),
+        Column(tr("Cloud", "雲番号"), 5),
         Column(tr("Result", "区分"), 7, is_verdict=True),
         Column(tr("What", "内容"), 46),
         Column(tr("Layer", "レイヤ"), 17),
@@ -105,11 +105,7 @@ def _listed(numbers: list[int]) -> Cell:
 
 
 def where_text(change: Change, diff: Diff) -> str:
-    count = len(change.new_places or change.old_places)
-    place = place_text((change.new_places or change.old_places or (None,))[0], diff.new.sheet)
-    return "\n".join(
-        filter(None, (place + tr(f" and {count - 1} more", f" ほか {count - 1} か所") * (count > 1), change.figure))
-    )
+    return "\n".join(filter(None, (change_place(change, diff), change.figure)))
 
 
 def change_rows(diff: Diff, changes: list[Change], clouds: list[list[int]]) -> list[Row]:

@@ -135,7 +135,7 @@ def choose(repository: Repository, reference: str, comment: str) -> History:
             raise VaultError(
                 cause, Phrase("Choose the last revision of a line.", "分岐の末端の版を指定してください。"), reference
             )
-        line = {other.id for other in history.ancestry(revision)}
+        line = {other.id for other in history.ancestry(revision) if other == revision or other not in history.tips}
         assignments = [
             {"id": other.id, "superseded": other.id not in line}
             for other in history.revisions

@@ -43,7 +43,13 @@ class Decision(NamedTuple):
         minute = self.minute and str(Phrase(f"打合せ簿 No. {self.minute}", f"打合せ簿 {self.minute}"))
         return " ".join(
             filter(
-                None, (f"{RULING_WORDS[self.verdict]}:", self.comment, minute and f"[{minute}]", f"({self.signature})")
+                None,
+                (
+                    str(RULING_WORDS[self.verdict]) + ":" * bool(self.comment),
+                    self.comment,
+                    minute and f"[{minute}]",
+                    f"({self.signature})",
+                ),
             )
         )
 

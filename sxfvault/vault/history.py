@@ -16,7 +16,7 @@ from sxfvault.errors import VaultError
 from sxfvault.formats.archive import base_name
 from sxfvault.formats.encoding import name_key
 from sxfvault.language import Phrase
-from sxfvault.model.naming import official_name, stem_of
+from sxfvault.model.naming import name_family, official_name, stem_of
 from sxfvault.vault.projection import stem_key
 from sxfvault.vault.schema import names, revisions
 
@@ -30,7 +30,7 @@ class Revision(NamedTuple):
     drawing: str
     number: int
     parent: str | None
-    superseded: bool  # set aside by a person's choice, or a re-save under an earlier name
+    superseded: bool  # set aside by a person's choice
     logical_change: bool
     path: str
     sha256: str
@@ -98,23 +98,25 @@ class History:
         """The latest of each line of edits. More than one is a fork."""
         state: dict[str, str] = {}  # re-saves share the state of the revision that they repeat
         latest: dict[str, Revision] = {}
-        outdated: dict[str, Revision] = {}
+        outdated: set[str] = set()
         for revision in self.parents_first:
             inherited = state.get(revision.parent or "")
             state[revision.id] = inherited if inherited and not revision.logical_change else revision.id
-            if inherited and revision.logical_change:
-                outdated[inherited] = revision
+            if inherited and revision.logical_change and not revision.superseded:
+                outdated.add(inherited)
             if state[revision.id] not in latest or not revision.superseded:
                 latest[state[revision.id]] = revision
-        # An old state under a later official name, as when the wrong file is made final, is a line of its own.
-        tips = [
-            r
-            for key, r in latest.items()
-            if not r.superseded
-            and (
-                key not in outdated or (r.number > outdated[key].number and is_named_later(r.path, outdated[key].path))
-            )
-        ]
+        tips = [r for key, r in latest.items() if key not in outdated and not r.superseded]
+        # Old bytes under a later official name, as when the wrong file is made final, leave open which is meant.
+        for name in self.paths:
+            old = self.by_id[name.revision]
+            if (
+                name.path != old.path
+                and state[old.id] in outdated
+                and not old.superseded
+                and name_family(name.path) == name_family(old.path)
+            ):
+                tips += [old] * all(is_named_later(name.path, r.path) for r in self.revisions if official_name(r.path))
         alike = {tip.digest if tip.parent else tip.id: tip for tip in sorted(tips, key=lambda tip: tip.number)}
         return sorted(alike.values(), key=lambda tip: tip.number) or self.revisions[-1:]
 

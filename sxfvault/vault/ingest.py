@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import secrets
+from datetime import UTC, datetime
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 from sqlalchemy import Connection, insert, select
@@ -19,11 +21,12 @@ from sxfvault.language import Phrase, in_both_languages
 from sxfvault.model.attribution import logical_elements
 from sxfvault.model.drawing import Drawing
 from sxfvault.vault.bundle import Bundle, roles
+from sxfvault.vault.decisions import decisions_by_target
 from sxfvault.vault.history import History, Revision, find_revisions, history_of
 from sxfvault.vault.lineage import Placement, place, revision_at
 from sxfvault.vault.originals import put_original
 from sxfvault.vault.repository import Repository
-from sxfvault.vault.schema import names, revisions, sketches, unreadable
+from sxfvault.vault.schema import issues, names, revisions, sketches, unreadable
 from sxfvault.vault.snapshots import put_snapshot
 
 _HIGHLIGHTS = 8
@@ -114,7 +117,6 @@ def record_revision(
         "drawing": placement.history.id if placement.history else fields["id"],
         "parent": placement.parent and placement.parent.id,
         "why": placement.why,
-        "superseded": placement.is_older,
         "suggestions": placement.suggestions,
         "revisions": [
             {"id": child.id, "parent": fields["id"]} | change_fields(drawing, repository.drawing(db, child.content))
@@ -140,10 +142,49 @@ def _complete(repository: Repository, db: Connection, revision: Revision, bundle
         or len(history.descendants(revision)) > 1
     ):
         return False
-    fields = content_fields(repository, db, bundle, drawing, history.parent(revision))
-    repository.record(db, "complete", id=revision.id, **fields)
-    index_sketch(db, revision.id, drawing)
+    _amend(repository, db, revision, history.parent(revision), bundle, drawing)
     return True
+
+
+def _amend(
+    repository: Repository,
+    db: Connection,
+    revision: Revision,
+    parent: Revision | None,
+    bundle: Bundle,
+    drawing: Drawing,
+) -> None:
+    repository.record(db, "complete", id=revision.id, **content_fields(repository, db, bundle, drawing, parent))
+    index_sketch(db, revision.id, drawing)
+
+
+def join_last_save(
+    repository: Repository, db: Connection, bundle: Bundle, drawing: Drawing, seconds: float
+) -> Revision | None:
+    """A drawing and its SAF that are replaced moments apart are one revision. The bytes in between are kept."""
+    if not (held := revision_at(db, bundle.path)):
+        return None
+    history = history_of(db, held)
+    revision, parent = history.by_id[held], history.parent(history.by_id[held])
+    is_fresh = (datetime.now(UTC) - datetime.fromisoformat(revision.time)).total_seconds() < seconds
+    if (
+        not parent
+        or not is_fresh
+        or not parent.path == revision.path == bundle.path
+        or len(history.descendants(revision)) > 1
+    ):
+        return None
+    states = [{("", found.sha256), *roles(found.facts["companions"])} for found in (parent, revision)] + [
+        {("", bundle.sha256), *roles(bundle.hashes)}
+    ]
+    first, second = ({role for role, _ in after - before} for before, after in pairwise(states))
+    is_untouched = not decisions_by_target(db, [held]) and not db.scalar(
+        select(issues.c.item).where(issues.c.item == held)
+    )
+    if not second or first & second or not is_untouched:
+        return None
+    _amend(repository, db, revision, parent, bundle, drawing)
+    return find_revisions(db, revisions.c.id == held)[0]
 
 
 def keep_unreadable(repository: Repository, db: Connection, bundle: Bundle, error: SxfError) -> None:

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
 from sqlalchemy import Connection, func, select
 
+from sxfvault.formats.part21 import header_time
 from sxfvault.geometry.title_block import squeezed, title_block
 from sxfvault.identity.likeness import Likeness, all_keys, body_keys, likeness, sketch
 from sxfvault.language import Phrase
 from sxfvault.model.drawing import Drawing
-from sxfvault.model.naming import FINAL, are_numbered_apart, informal_name, name_family, official_name
+from sxfvault.model.naming import FINAL, are_sibling_names, informal_name, name_family, official_name
 from sxfvault.vault.history import History, Revision, histories, is_named_later
 from sxfvault.vault.projection import stem_key
 from sxfvault.vault.repository import Repository
@@ -32,7 +34,6 @@ class Placement(NamedTuple):
     parent: Revision | None
     why: Phrase
     suggestions: list[tuple[str, Phrase]]  # revisions of drawings that it may belong to
-    is_older: bool = False
     children: tuple[Revision, ...] = ()  # later revisions that arrived first, and were made from this one
 
 
@@ -44,6 +45,7 @@ class _Evidence:
     body: Likeness
     same_path: bool
     same_name: bool
+    is_variant: bool  # the name agrees only once marks such as (2) are taken off, and those may number sheets
     other_number: bool  # the names are those of two sheets
     may_be_renumbered: bool
     same_title: bool
@@ -59,6 +61,10 @@ class _Evidence:
     def fits_by_name(self) -> bool:
         if self.same_path:
             return not (self.is_unrelated and self.other_title)
+        if self.is_variant and (
+            self.other_title_number or (self.is_in_folder and self.body.containment < _LIKELY + 0.1)
+        ):
+            return False
         return self.same_name and not self.is_unrelated and not (self.other_title and self.body.containment < _LIKELY)
 
     @property
@@ -70,12 +76,12 @@ class _Evidence:
             return share >= _CLEAR and (self.may_be_renumbered or not (self.is_in_folder or self.other_title_number))
         if self.other_title_number:
             return share >= _CLEAR and self.may_be_renumbered
-        return share >= (_LIKELY if self.same_title or not self.is_in_folder else _CLEAR)
+        return share >= (_LIKELY if (self.same_title and not self.is_variant) or not self.is_in_folder else _CLEAR)
 
     @property
     def is_worth_asking(self) -> bool:
         if self.same_name or self.same_path:
-            return True
+            return not (self.is_unrelated and self.is_in_folder)
         if self.other_title or (self.other_number and self.other_title_number and not self.may_be_renumbered):
             return False
         return self.body.share >= (_CLEAR if self.other_number and not self.may_be_renumbered else _POSSIBLE)
@@ -153,7 +159,9 @@ def _weigh(
         same_name = stem_key(path) in map(stem_key, known) or informal_name(path) in {
             informal_name(other) for other in known
         } - {""}
-        other_number = not same_name and any(are_numbered_apart(path, other) for other in known)
+        other_number = not same_name and any(
+            are_sibling_names(path, other) for other in known if not official_name(other)
+        )
     latest = max([*officials, *filter(None, [current])], key=lambda found: found.rank, default=None)
     may_be_renumbered = bool(
         official
@@ -174,6 +182,7 @@ def _weigh(
         body,
         same_path,
         same_name,
+        same_name and not official and stem_key(path) not in map(stem_key, known),
         other_number,
         may_be_renumbered,
         bool(title) and number is not False,
@@ -191,7 +200,13 @@ def _choose(evidence: list[_Evidence]) -> tuple[_Evidence | None, list[_Evidence
         (found for found in evidence if found.fits_by_name), key=lambda found: not found.same_path, default=None
     )
     for other in evidence if named or any(found.same_name or found.same_path for found in evidence) else ():
-        if other is named or other.body.share < _CLEAR or other.other_title or min(other.body.sizes) < 3:
+        if (
+            other is named
+            or (other.same_name and named is None)
+            or other.body.share < _CLEAR
+            or other.other_title
+            or min(other.body.sizes) < 3
+        ):
             continue
         if named is None or named.body.containment < _POSSIBLE:
             return other, []
@@ -231,26 +246,64 @@ def place(repository: Repository, db: Connection, path: str, drawing: Drawing, d
     if chosen is None:
         why = Phrase("first revision of a new drawing", "新しい図面の最初の版")
         return Placement(None, None, why, [(found.history.current.id, found.reason()) for found in doubtful])
-    history = chosen.history
-    among = history.descendants(history.by_id[held]) if held in history.by_id and held else history.revisions
-    if all(is_named_later(revision.path, path) for revision in history.revisions):
-        return Placement(history, None, chosen.reason(), [], children=(history.parents_first[0],))
-    parent = nearest_revision(
-        repository,
-        db,
-        [revision for revision in among if not is_named_later(revision.path, path)] or among,
-        drawing,
-        digest,
-    )
+    return _place_in_history(repository, db, chosen, path, drawing, digest, held)
+
+
+def _is_saved_later(revision: Revision, drawing: Drawing) -> bool:
+    """By more than clocks and time zones can differ."""
+    try:
+        ours, theirs = (
+            date(*header_time(stamp)[:3]) for stamp in (drawing.header.time, revision.facts["header"]["time"])
+        )
+    except (TypeError, ValueError):
+        return False
+    return (theirs - ours).days > 1
+
+
+def _place_in_history(
+    repository: Repository,
+    db: Connection,
+    chosen: _Evidence,
+    path: str,
+    drawing: Drawing,
+    digest: str,
+    held: str | None,
+) -> Placement:
+    history, why = chosen.history, chosen.reason()
+    if held and held in history.by_id:
+        return Placement(
+            history,
+            nearest_revision(repository, db, history.descendants(history.by_id[held]), drawing, digest),
+            why,
+            [],
+        )
+    # Official names give the order. Where they do not, the time in the header does.
+    later = [
+        r
+        for r in history.revisions
+        if is_named_later(r.path, path) or (not is_named_later(path, r.path) and _is_saved_later(r, drawing))
+    ]
+    among = [revision for revision in history.parents_first if revision not in later]
+    if not among:
+        return Placement(history, None, why, [], children=(history.parents_first[0],))
+    parent = nearest = nearest_revision(repository, db, among, drawing, digest)
+    earlier = [revision for revision in among if is_named_later(path, revision.path)]
+    if latest := [
+        revision for revision in earlier if not any(is_named_later(other.path, revision.path) for other in earlier)
+    ]:
+        following = {found.id for revision in latest for found in history.descendants(revision)}
+        parent = nearest_revision(
+            repository, db, [revision for revision in among if revision.id in following], drawing, digest
+        )
+    if nearest.digest != parent.digest and nearest in history.ancestry(parent):
+        why = Phrase(
+            f"{why.en}; nearer to @{nearest.number}, so later edits may have been dropped",
+            f"{why.ja}。内容は @{nearest.number} に近く、その後の修正が抜けているおそれがあります",
+        )
 
     def is_between(child: Revision) -> bool:
         theirs, before = (body_keys(repository.drawing(db, revision.content)) for revision in (child, parent))
         return likeness(theirs, body_keys(drawing)).distance <= likeness(theirs, before).distance
 
-    later = (
-        revision
-        for revision in history.revisions
-        if revision.parent == parent.id and is_named_later(revision.path, path)
-    )
-    is_older = is_named_later(parent.path, path) and parent.digest == digest
-    return Placement(history, parent, chosen.reason(), [], is_older, tuple(filter(is_between, later)))
+    children = [revision for revision in later if revision.parent == parent.id and parent.digest != digest]
+    return Placement(history, parent, why, [], tuple(filter(is_between, children)))

@@ -12,7 +12,7 @@ from sxfvault.diff.values import Diff
 from sxfvault.diff.wording import summary_text
 from sxfvault.language import Phrase, tr
 from sxfvault.vault.approvals import Rulings, approvals_of
-from sxfvault.vault.history import History, Revision, find_history, history_of, split_reference
+from sxfvault.vault.history import History, Revision, find_revision, history_of
 from sxfvault.vault.packages import Delivery, deliveries_by_content
 from sxfvault.vault.repository import Repository
 
@@ -125,7 +125,7 @@ def log_of(db: Connection, history: History, delivered: dict[str, list[Delivery]
 
 def log(repository: Repository, name: str) -> Log:
     with repository.reading() as db:
-        return log_of(db, find_history(db, split_reference(name)[0]))
+        return log_of(db, find_revision(db, name)[0])
 
 
 def entry_of(repository: Repository, revision: Revision) -> LogEntry:

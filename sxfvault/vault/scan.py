@@ -24,7 +24,7 @@ from sxfvault.model.naming import natural_order, official_name
 from sxfvault.model.redline_names import marked_drawing
 from sxfvault.vault.bundle import Bundle
 from sxfvault.vault.history import Revision
-from sxfvault.vault.ingest import ingest, keep_unreadable
+from sxfvault.vault.ingest import ingest, join_last_save, keep_unreadable
 from sxfvault.vault.originals import has_original
 from sxfvault.vault.redlines import ingest_redline, unlinked_redlines
 from sxfvault.vault.repository import Repository
@@ -46,6 +46,7 @@ _STILL_CHANGING = Phrase(
 @dataclass
 class ScanResult:
     revisions: list[Revision] = field(default_factory=list)
+    completed: list[Revision] = field(default_factory=list)  # told before, and since joined by the rest of their save
     redlines: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     waiting: list[str] = field(default_factory=list)  # files that are not stable or complete yet
@@ -69,9 +70,10 @@ class ScanResult:
 class Patience:
     """How long a watcher lets files rest. It remembers since when each has looked as it does."""
 
-    def __init__(self, settle: float = 0.4, companions: float = 6) -> None:
+    def __init__(self, settle: float = 0.4, companions: float = 1.5, rest: float = 10) -> None:
         self.settle = settle
-        self.companions = companions  # for the rest of a drawing, its SAF and its rasters; and for a file's missing end
+        self.companions = companions  # for the others of a drawing, its SAF and its rasters, before it is taken in
+        self.rest = rest  # for a cut-off file's end; and for those others to join the revision after all
         self._since: dict[str, tuple[object, float]] = {}
         self.until: dict[str, float] = {}  # the age at which an incomplete file is worth reading again
 
@@ -82,7 +84,7 @@ class Patience:
         return time.monotonic() - self._since[path][1]
 
     def has_run_out(self, path: str) -> bool:
-        return time.monotonic() - self._since[path][1] > self.companions
+        return time.monotonic() - self._since[path][1] > self.rest
 
 
 def scan(repository: Repository, *, full: bool = False, patience: Patience | None = None) -> ScanResult:
@@ -165,11 +167,14 @@ class _Scan:
             return False
         return True
 
-    def _wait_longer(self, found: Found) -> bool:
+    def _wait_longer(self, found: Found, outcome: Drawing | SxfError) -> bool:
         """For a watcher: whether the rest of an incomplete file or set of files may yet come."""
-        if self.patience is None or found.path in self.patience.until:
+        is_incomplete = isinstance(outcome, IncompleteError) if isinstance(outcome, SxfError) else outcome.problems
+        if self.patience is None or not is_incomplete or found.path in self.patience.until:
             return False
-        self.patience.until[found.path] = self.patience.companions
+        self.patience.until[found.path] = (
+            self.patience.rest if isinstance(outcome, SxfError) else self.patience.companions
+        )
         self.result.waiting.append(found.path)
         return True
 
@@ -203,7 +208,7 @@ class _Scan:
             self._retry_later(found, failures[0].phrase)
         elif any(_stamp_now(files[read]) != stamp for read, stamp in stamps.items()):
             self._retry_later(found, SxfError(_STILL_CHANGING, file=found.path).phrase)
-        elif not (_is_incomplete(outcome) and self._wait_longer(found)):
+        elif not self._wait_longer(found, outcome):
             by_key = {name_key(read): stamp for read, stamp in stamps.items()}
             stamp = _stamp_text([stamps.get(name), *map(by_key.get, wanted)])
             self._store(
@@ -238,7 +243,7 @@ class _Scan:
             noted = db.scalar(select(seen_files.c.stamp).where(seen_files.c.path == found.path)) or ""
             if noted != self.seen.get(found.path, Seen()).stamp and has_original(db, bundle.sha256):
                 return  # another program got there first
-            revision, is_new_redline = None, False
+            revision, completed, is_new_redline = None, None, False
             for error, data in apart.items():
                 keep_unreadable(
                     self.repository,
@@ -251,9 +256,13 @@ class _Scan:
             elif marked_drawing(found.path) is not None:
                 is_new_redline = ingest_redline(self.repository, db, bundle, outcome)
             elif outcome.header.author != REPORT_AUTHOR:
-                revision = ingest(self.repository, db, bundle, outcome)
+                completed = (
+                    join_last_save(self.repository, db, bundle, outcome, self.patience.rest) if self.patience else None
+                )
+                revision = None if completed else ingest(self.repository, db, bundle, outcome)
             note_seen(db, found.path, stamp, wanted, problems)
         self.result.revisions += [revision] if revision else []
+        self.result.completed += [completed] if completed else []
         self.result.redlines += [found.path] * is_new_redline
 
     def _note_only(self, found: Found, stamp: str, wanted: list[str], problems: list[Phrase]) -> None:
@@ -301,7 +310,3 @@ def _stamp_text(stamps: list[Stamp | None]) -> str:
         for stamp in stamps
     )
     return "" if is_too_fresh else json.dumps(stamps)
-
-
-def _is_incomplete(outcome: Drawing | SxfError) -> bool:
-    return isinstance(outcome, IncompleteError) if isinstance(outcome, SxfError) else bool(outcome.problems)

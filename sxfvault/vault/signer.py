@@ -31,7 +31,7 @@ def is_signed(public_key: str, signature: str, message: str) -> bool:
         Ed25519PublicKey.from_public_bytes(bytes.fromhex(public_key)).verify(bytes.fromhex(signature), message.encode())
     except (InvalidSignature, ValueError, TypeError):
         return False
-    return True
+    return signature == bytes.fromhex(signature).hex()
 
 
 def _login_name() -> str:

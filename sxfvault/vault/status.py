@@ -38,9 +38,10 @@ class Suggestion(NamedTuple):
             if self.drawing.name != self.other.name
             else (self.drawing.current.path, self.other.current.path)
         )
-        return tr("{} may be the same drawing as {} ({}).", "{} は {} と同じ図面かもしれません（{}）。").format(
-            *names, self.reason
-        )
+        return tr(
+            "{} may be the same drawing as {} (when it arrived: {}).",
+            "{} は {} と同じ図面かもしれません（取り込み時: {}）。",
+        ).format(*names, self.reason)
 
 
 @dataclass

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import sqlite3
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import zstandard
 from sqlalchemy import Connection, Table, select
@@ -64,6 +65,10 @@ def verify(repository: Repository) -> Verification:
     anchors = set(filter(None, map(repository.read_anchor, repository.anchors)))
     try:
         with repository.reading() as db:
+            # A row that is no longer valid text must be named, not raised.
+            cast("sqlite3.Connection", db.connection.driver_connection).text_factory = lambda raw: raw.decode(
+                errors="replace"
+            )
             for line in db.exec_driver_sql("PRAGMA integrity_check(10)").scalars().all():
                 result.faults += [Fault("database", Phrase(f"SQLite: {line}", f"SQLite: {line}"))] * (line != "ok")
             entries = list(journal.entries(db))
