@@ -13,6 +13,7 @@ __all__ = [
     "Drawing",
     "Mark",
     "SxfError",
+    "check",
     "compare",
     "convert",
     "read",
@@ -23,7 +24,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from sxfvault.api import compare, convert, read, verify_redline, write_redline, write_report
+    from sxfvault.api import check, compare, convert, read, verify_redline, write_redline, write_report
     from sxfvault.diff.values import Change, Diff
     from sxfvault.errors import SxfError
     from sxfvault.language import set_language

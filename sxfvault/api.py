@@ -14,6 +14,7 @@ from sxfvault.formats.reading import Companions, read_drawing, read_file
 from sxfvault.model.drawing import Drawing
 
 if TYPE_CHECKING:
+    from sxfvault.checks.findings import FileResult
     from sxfvault.redline.verification import Verification
     from sxfvault.redline.writing import Mark
 
@@ -63,6 +64,20 @@ def write_redline(drawing: PathLike, marks: Iterable[Mark], *, day: date | None 
     from sxfvault.redline.writing import save_redline
 
     return save_redline(list(marks), Path(drawing), read(drawing).sheet, day)
+
+
+def check(source: Source, *, profile: PathLike | None = None) -> FileResult:
+    """Checks one drawing against the drafting standard. `profile` is an edition's name or a TOML file."""
+    from sxfvault.checks.delivery import check_file
+    from sxfvault.checks.profile import load_profile
+    from sxfvault.checks.running import check_drawing
+    from sxfvault.checks.subject import Subject
+
+    rules = load_profile(os.fspath(profile) if profile else None)
+    if isinstance(source, Drawing | bytes):
+        drawing = read(source)
+        return check_drawing(Subject(drawing, drawing.name, rules))
+    return check_file(Path(source), rules)
 
 
 def convert(source: Source, target: PathLike, *, overwrite: bool = False) -> list[str]:

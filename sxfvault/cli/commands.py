@@ -13,6 +13,7 @@ from sxfvault.cli import (
     approvals,
     audit,
     baselines,
+    checking,
     comparing,
     corrections,
     demo,
@@ -73,7 +74,7 @@ def _global_options(
     invocation.obj = Context(project, vault, by)
 
 
-for module in (demo, ingesting, history, comparing, files, corrections, approvals, exchange, upkeep):
+for module in (demo, ingesting, history, comparing, checking, files, corrections, approvals, exchange, upkeep):
     app.add_typer(module.commands)
 app.add_typer(redlines.commands, name="redline")
 app.add_typer(baselines.commands, name="baseline")

@@ -10,10 +10,10 @@ LIFE_CYCLES = "SDCM"
 FINAL = "Z"
 
 _SUFFIX = re.compile(r"\.(sfc|p21|sfz|p2z)$", re.IGNORECASE)
-_OLD_FORM = re.compile(
+OLD_FORM = re.compile(
     r"(?P<life>[SDCM])(?P<serial>[0-9A-Z])(?P<kind>[A-Z]{2})(?P<number>[0-9]{3})(?P<revision>[0-9A-Z])"
 )
-_NEW_FORM = re.compile(
+NEW_FORM = re.compile(
     r"(?P<number>[0-9]{3})(?P<life>[SDCM])(?P<serial>[0-9A-Z])(?P<kind>[A-Z]{2})(?P<revision>[0-9A-Z])"
 )
 _VERSION_MARKS = re.compile(
@@ -52,7 +52,7 @@ def folded(text: str) -> str:
 def official_name(name: str) -> OfficialName | None:
     """Also when something informal stands around it, as in `D0LS0040_修正.sfc`."""
     for token in re.split("[^0-9A-Z]+", folded(stem_of(name))):
-        if match := _OLD_FORM.fullmatch(token) or _NEW_FORM.fullmatch(token):
+        if match := OLD_FORM.fullmatch(token) or NEW_FORM.fullmatch(token):
             return OfficialName(**match.groupdict())
     return None
 

@@ -58,6 +58,10 @@ def framed(box: Box, aspect: float, least: float) -> Box:
     return x - half, y - half / aspect, x + half, y + half / aspect
 
 
+def padded(box: Box, margin: float = 2) -> Box:
+    return box[0] - margin, box[1] - margin, box[2] + margin, box[3] + margin
+
+
 def sheet_box(drawing: Drawing) -> Box:
     return 0, 0, max(drawing.sheet.width, 1), max(drawing.sheet.height, 1)
 

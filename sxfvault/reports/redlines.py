@@ -16,7 +16,7 @@ from sxfvault.language import tr
 from sxfvault.model.drawing import Box
 from sxfvault.redline.statuses import status_text
 from sxfvault.redline.verification import Verification
-from sxfvault.render.view import GREY, RED_LINE, RESULT_COLOURS, Cloud, Overlay, View, hex_colour
+from sxfvault.render.view import GREY, RED_LINE, RESULT_COLOURS, Cloud, Overlay, View, hex_colour, padded
 from sxfvault.reports.change_view import change_legend, change_view, places_of, spots_of
 from sxfvault.reports.changes import drawing_fact, option_facts, title_facts, where_text
 from sxfvault.reports.document import Cell, Column, Report, Row, Section, Tone
@@ -36,17 +36,13 @@ def marks_overlay(result: Verification, spots: list[int] | None = None) -> Overl
 def verification_view(result: Verification) -> View:
     view, _ = change_view(result.diff)
     view.overlays.append(marks_overlay(result))
-    view.clouds = [Cloud(str(answer.instruction.number), _padded(answer.instruction.bbox)) for answer in result.answers]
+    view.clouds = [Cloud(str(answer.instruction.number), padded(answer.instruction.bbox)) for answer in result.answers]
     view.clouds += [
-        Cloud(f"U{number}", _padded(found.change.bbox))
+        Cloud(f"U{number}", padded(found.change.bbox))
         for number, found in enumerate(result.unrequested[:500], 1)
         if found.change.bbox
     ]
     return view
-
-
-def _padded(box: Box) -> Box:
-    return box[0] - 2, box[1] - 2, box[2] + 2, box[3] + 2
 
 
 def _crops(result: Verification, changes: list[Change], box: Box | None, marks: list[int]) -> list[Cell]:

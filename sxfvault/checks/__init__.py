@@ -1,0 +1,1 @@
+"""Checks against the CAD drafting standard. They claim no official conformance."""

@@ -1,0 +1,156 @@
+"""The check report, with the findings marked on the drawing."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sxfvault.checks.findings import STATUS_WORDS, TITLES, CheckResult, FileResult, Finding, Status, check_summary
+from sxfvault.checks.profile import Profile
+from sxfvault.formats.archive import base_name
+from sxfvault.geometry.layout import scene_of
+from sxfvault.language import tr
+from sxfvault.model.drawing import Drawing
+from sxfvault.render.clouds import cluster
+from sxfvault.render.view import (
+    GREY,
+    RESULT_COLOURS,
+    Cloud,
+    Overlay,
+    View,
+    around,
+    hex_colour,
+    padded,
+    sheet_box,
+    view_of,
+)
+from sxfvault.reports.change_view import spots_of
+from sxfvault.reports.changes import drawing_fact, title_facts
+from sxfvault.reports.document import Cell, Column, Report, Row, Section, Tone
+
+_TONES: dict[Status, Tone] = {"pass": "good", "warn": "doubt", "fail": "bad", "skipped": ""}
+_LEGEND: tuple[tuple[str, Status], ...] = (("removed", "fail"), ("changed", "warn"))
+_MOST_CLOUDS = 400
+
+
+def findings_view(drawing: Drawing, findings: list[Finding]) -> View:
+    """A cloud's number is its finding's place in the list."""
+    view, scene, sheet = view_of(drawing, GREY), scene_of(drawing), sheet_box(drawing)
+    for is_warning, name in ((True, "changed"), (False, "removed")):
+        spots = spots_of(
+            scene, [element for finding in findings if finding.is_warning == is_warning for element in finding.elements]
+        )
+        view.overlays.append(Overlay("marks", scene, spots, RESULT_COLOURS[name], stressed=True))
+    for number, finding in enumerate(findings[:_MOST_CLOUDS], 1):
+        if box := finding.bbox:
+            boxes = cluster(np.array(finding.places), sheet)[1] if len(finding.places) > 2 else [padded(box)]
+            view.clouds += (Cloud(str(number), box) for box in boxes[:12])
+    near = [np.clip(cloud.box, -0.3 * sheet[2], 1.3 * sheet[2]).tolist() for cloud in view.clouds]
+    view.box = around([sheet, *map(tuple, near)])
+    return view
+
+
+def _finding_row(number: int, check: CheckResult, finding: Finding) -> Row:
+    status: Status = "warn" if finding.is_warning else "fail"
+    verdict = "\n".join(filter(None, (str(STATUS_WORDS[status]), finding.origin)))
+    cells: list[Cell] = [number, verdict, str(TITLES[check.id]), f"{finding.message}\n→ {finding.fix}", finding.where]
+    return Row([*cells, " ".join(map(str, finding.ids))], _TONES[status], finding.places)
+
+
+def check_report(results: list[FileResult], profile: Profile, name: str) -> Report:
+    drawing = results[0].drawing if len(results) == 1 else None
+    per_file = [Column(tr("File", "ファイル"), 20)] * (len(results) > 1)
+
+    def named(result: FileResult, row: Row) -> Row:
+        row.cells[:0] = [base_name(result.path)] * len(per_file)
+        return row
+
+    findings = [
+        named(result, _finding_row(number, *pair))
+        for result in results
+        for number, pair in enumerate(result.findings, 1)
+    ]
+    checks = [
+        named(
+            result,
+            Row(
+                [str(TITLES[check.id]), str(STATUS_WORDS[check.status]), len(check.findings), check.reason],
+                _TONES[check.status],
+            ),
+        )
+        for result in results
+        for check in result.checks
+    ]
+    waived = [
+        named(result, Row([str(TITLES[check.id]), f.message, f.waived], "", f.places))
+        for result in results
+        for check in result.checks
+        for f in check.waived
+    ]
+    verdict, what = Column(tr("Result", "判定"), 8, is_verdict=True), Column(tr("Check", "項目"), 18)
+    details = [
+        Column(tr("Finding and fix", "内容と対処"), 46),
+        Column(tr("Where", "位置"), 20),
+        Column(tr("Element ids", "要素 ID"), 30, sheets_only=True),
+    ]
+    sections = [
+        Section(
+            tr("Findings", "指摘事項"),
+            [*per_file, Column("No.", 4), verdict, what, *details],
+            findings,
+            tr("None.", "ありません。"),
+        ),
+        *[
+            Section(
+                tr("Waived", "協議による免除"),
+                [*per_file, what, Column(tr("Finding", "内容"), 40), Column(tr("Reason", "理由"), 30)],
+                waived,
+            )
+        ]
+        * bool(waived),
+        Section(
+            tr("Checks", "チェック項目"),
+            [*per_file, what, verdict, Column(tr("Findings", "件数"), 7), Column(tr("Remark", "備考"), 40)],
+            checks,
+        ),
+    ]
+    if per_file:
+        sheets = [
+            Row(
+                [
+                    base_name(r.path),
+                    check_summary([r]),
+                    findings_view(r.drawing, [f for _, f in r.findings])
+                    if r.findings and r.drawing is not None
+                    else "",
+                ],
+                "bad" if r.failed else "good",
+            )
+            for r in results
+        ]
+        sections.insert(
+            0,
+            Section(
+                tr("Files", "ファイル一覧"),
+                [*per_file, verdict._replace(width=20), Column(tr("Sheet", "図面"), 80)],
+                sheets,
+            ),
+        )
+    return Report(
+        title=f"{tr('Drafting check', 'CAD 製図基準チェック')}  {base_name(name) or name}",
+        verdict=check_summary(results),
+        tone="bad" if any(result.failed for result in results) else "doubt" if findings else "good",
+        facts=[
+            *([*title_facts(drawing), drawing_fact(tr("Drawing", "図面"), drawing)] if drawing is not None else []),
+            (tr("Profile", "プロファイル"), profile.name),
+        ],
+        sections=sections,
+        view=None if drawing is None else findings_view(drawing, [finding for _, finding in results[0].findings]),
+        legend=[(hex_colour(RESULT_COLOURS[colour]), str(STATUS_WORDS[status])) for colour, status in _LEGEND],
+        alerts=[f"{base_name(result.path)}: {warning}" for result in results for warning in result.warnings],
+        notes=[
+            tr(
+                "The rules are taken from secondary sources. This is no official conformance test.",
+                "規定は二次資料に基づいています。公式の適合性検査ではありません。",
+            )
+        ],
+    )
