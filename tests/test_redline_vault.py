@@ -77,7 +77,9 @@ def test_an_instruction_stays_open_until_settled_and_reopens_when_undone(marked)
     )
     marked.add("D0LS0041.SFC", drawing(value="950", circle=None))
     marked.add("D0LS0041.SFC", drawing(value="950", circle=None, extra=True))
-    assert (listed(marked)["answers"], listed(marked)["open"]) == ([2, 3], 0)
+    assert (listed(marked)["answers"], listed(marked)["open"]) == ([2, 3], 1)  # the later edit is unrequested
+    marked.run("approve", "D0LS0041@3")
+    assert listed(marked)["open"] == 0
     marked.add("D0LS0041.SFC", drawing(circle=None, extra=True))
     assert [item["reopened"] for item in listed(marked)["instructions"]] == [True, False]
 

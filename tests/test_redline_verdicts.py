@@ -122,6 +122,27 @@ MARKS = {
         [b.line((X - 3, Y + dy), (X + 3, Y - dy), **RED) for dy in (-2, 2)],
         words(b, "950", (X + 5, Y - 1)),
     ),
+    "underline": lambda b: (b.line((X - 4, Y - 2.2), (X + 4, Y - 2.2), **RED), words(b, "950に修正", (X + 10, Y - 6))),
+    "closed arrowhead": lambda b: (
+        b.line((X, Y), (150, 80), **RED),
+        b.add("polyline", points=[(X, Y), (X + 3, Y - 2), (X + 1.5, Y - 3), (X, Y)], **RED),
+        words(b, "900→950", (151, 79)),
+    ),
+    "boxed wording and a signature": lambda b: (
+        b.line((X, Y), (150, 80), **RED),
+        b.add("polyline", points=[(150, 77), (168, 77), (168, 84), (150, 84), (150, 77)], **RED),
+        words(b, "900→950", (152, 79)),
+        words(b, "2026/12/1 監督員", (700, 30)),
+    ),
+    "leader short of its ring": lambda b: (
+        b.add("circle", cx=X, cy=Y, radius=4, **RED),
+        b.leader([(X + 5, Y - 5), (190, 60)], "950に修正", 3.5, **RED),
+    ),
+    "numbered ring": lambda b: (
+        b.add("circle", cx=X, cy=Y, radius=4, **RED),
+        words(b, "①"),
+        words(b, "① 900→950", (600, 300)),
+    ),
     "text alone": lambda b: words(b, "900→950"),
     "text in the margin": lambda b: words(b, "900→950", (700, 500)),
     "two lines of text": lambda b: (
@@ -176,6 +197,13 @@ NOTE, CIRCLE, EMPTY = (110, 201.5), (250, 100), (404, 101)
                 "Should be 950mm.",
                 "correct to 950",
                 "900 to 950",
+                "900→950（設計変更）",
+                "950に直してください",
+                "寸法訂正：950",
+                "正しくは950",
+                "(誤)900 (正)950",
+                "【修正】900→950",
+                "make it 950",
             )
         ),
         ((X, Y), "900→1,200", {"value": "1200"}, "done"),
@@ -197,6 +225,11 @@ NOTE, CIRCLE, EMPTY = (110, 201.5), (250, 100), (404, 101)
                 "950程度に変更",
                 "do not change to 950",
                 "if possible change 900 to 950",
+                "承認後 900→950",
+                "撤回 900→950",
+                "雨天 900→950",
+                "900→950は誤り",
+                "950前後に修正",
             )
         ),
         (NOTE, "D13をD16に変更", {"note": "鉄筋 D16@200"}, "done"),
@@ -233,6 +266,90 @@ NOTE, CIRCLE, EMPTY = (110, 201.5), (250, 100), (404, 101)
 )
 def test_each_wording(at, wording, edit, status):
     assert outcome(ring(at, wording, 7 if at == CIRCLE else 4), drawing(**edit)) == ([status], [])
+
+
+def sheet_with(*texts, lines=()):
+    builder = DrawingBuilder()
+    builder.line((10, 10), (800, 10), layer="STR")
+    for row, text in enumerate(filter(None, texts)):
+        builder.text(text, (100, 100 + 5 * row), 3.5, layer="TXT")
+    for ends in lines:
+        builder.line(*ends, layer="STR")
+    return builder.build()
+
+
+@pytest.mark.parametrize(
+    ("before", "wording", "after", "status"),
+    [
+        ("鉄筋 D13@200 L=1500", "D16に変更", "D16", "changed"),
+        ("鉄筋 D13@200", "D16に変更", "鉄筋 D16", "changed"),
+        ("W=900 H=600", "950に修正", "950", "changed"),
+        ("鉄筋 D13@200", "D13を削除", "", "changed"),
+        ("砕石 t=200", "「RC-40」を追記", "砕石 RC-40 t=200", "done"),
+        ("砕石 t=200", "「RC-40」を追記", "砕石 RC-40 t=150", "wrong"),
+        ("", "「水抜き」を追記", "水抜き不要", "changed"),
+        ("", "950を追加", "950", "done"),
+        ("L=900mm", "900→950", "L=950m", "wrong"),
+        ("900", "95cmに修正", "95", "wrong"),
+        ("900", "1mに修正", "1", "wrong"),
+        ("0.9", "1mに修正", "1.0", "done"),
+        ("1:1.5", "1:1.5→1:1.8", "1:1.8", "done"),
+        ("No.10+5.0", "No.10+5.0→No.10+7.5", "No.10+7.5", "done"),
+        ("注記A", "不要のため削除", "", "done"),
+        ("注記A", "要削除", "", "done"),
+    ],
+)
+def test_the_rest_of_a_text_and_its_unit_must_stay(before, wording, after, status):
+    assert outcome(ring((112, 102), wording, 25), sheet_with(after), sheet_with(before))[0] == [status]
+
+
+@pytest.mark.parametrize(
+    ("wording", "after", "status"),
+    [
+        ("950", "W=950 H=600", "done"),
+        ("950", "W=900 H=950", "wrong"),
+        ("削除", "W= H=600", "done"),
+        ("削除", "", "changed"),
+    ],
+)
+def test_a_strike_through_a_part_of_a_text(wording, after, status):
+    redline = marked(lambda b: (b.line((103.3, 101.7), (109, 101.7), **RED), words(b, wording, (103, 106))))
+    assert outcome(redline, sheet_with(after), sheet_with("W=900 H=600"))[0] == [status]
+
+
+def test_a_mark_that_could_mean_two_things_is_left_to_a_person():
+    assert outcome(ring((103, 104), "950に修正", 9), sheet_with("900", "950"), sheet_with("900", "600"))[0] == [
+        "changed"
+    ]
+    crossing = [((50, 100), (150, 100)), ((100, 50), (100, 150))]
+    assert outcome(ring((100, 100), "この線を削除"), sheet_with(), sheet_with(lines=crossing))[0] == ["changed"]
+
+
+def test_every_place_means_those_outside_the_ring_too():
+    redline, base = ring((102, 100), "全箇所 D13→D16", 3), sheet_with("D13", "x", "y", "D13")
+    assert outcome(redline, sheet_with("D16", "x", "y", "D16"), base) == (["done"], [])
+    assert outcome(redline, sheet_with("D16", "x", "y", "D13"), base)[0] == ["changed"]
+
+
+def test_lines_drawn_or_lengthened_at_a_mark():
+    assert outcome(ring((100, 100), "追加", 20), sheet_with(lines=[((90, 90), (110, 90))]), sheet_with()) == (
+        ["done"],
+        [],
+    )
+    base, revised = (sheet_with(text, lines=[((80, 99), (end, 99))]) for text, end in (("900", 126), ("950", 129)))
+    assert outcome(ring((103, 102), "900→950", 8), revised, base) == (["done"], [("line", None)])
+
+
+def test_an_instruction_does_not_absorb_other_edits():
+    assert outcome(ring((103, 104), "「水抜き」を追記", 20), sheet_with("水抜き", "撤去"), sheet_with()) == (
+        ["done"],
+        [("text_string", None)],
+    )
+    assert ("linear_dim", "beyond") in outcome(ring((X, Y), "900→950"), drawing(value="950", span=2000))[1]
+
+
+def test_a_red_line_without_marks_does_not_pass():
+    assert not verify_redline(drawing(), drawing(), drawing()).ok
 
 
 def test_a_long_line_is_at_a_mark_only_where_it_runs():

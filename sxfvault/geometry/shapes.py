@@ -68,8 +68,12 @@ class Shapes:
         corners = self.corners(spot)
         return NOTHING if corners is None else shapely.MultiPoint(corners).convex_hull
 
+    def pieces(self, spot: int) -> list[BaseGeometry]:
+        """Its lines and text box one by one: GEOS cannot clip a collection of mixed dimensions."""
+        return [piece for piece in (*shapely.get_parts(self.lines(spot)), self.text_box(spot)) if not piece.is_empty]
+
     def whole(self, spot: int) -> BaseGeometry:
-        return shapely.GeometryCollection([*shapely.get_parts(self.lines(spot)), self.text_box(spot)])
+        return shapely.GeometryCollection(self.pieces(spot))
 
     def near(self, shape: BaseGeometry, reach: float = 0, *, hidden: bool = False) -> dict[int, float]:
         """Spots within reach by their true outline, with their distances, nearest first."""

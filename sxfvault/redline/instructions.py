@@ -17,11 +17,15 @@ from sxfvault.geometry.shapes import Shapes, shapes_of
 from sxfvault.identity.symbols import text_words
 from sxfvault.model.drawing import Box, Drawing
 from sxfvault.redline.marks import Leader, Marks, Note, connected, read_marks
-from sxfvault.redline.wording import Demand, understand
+from sxfvault.redline.strikes import struck_part, struck_texts
+from sxfvault.redline.values import is_shaped_like
+from sxfvault.redline.wording import Demand, is_signature, understand
 
 Form = Literal["ring", "tip", "strike", "cross", "line", "text"]
 
 _TOUCH = 2  # mm
+_SHORT_OF = 5
+_PROVISO = re.compile(r"[(（](?!\d{1,2}[)）])|ただし|但し|なお")
 _NOTE_REACH = 25  # mm from a ring or strike to its wording
 
 
@@ -32,6 +36,7 @@ class Instruction:
     spots: list[int]  # its marks, in the red-line's scene
     notes: list[Note] = field(default_factory=list)
     struck: list[int] = field(default_factory=list)  # texts struck out, in the base's scene
+    struck_words: str = ""  # if only a part of one is
     line: BaseGeometry | None = None  # the plain line that was taken for a leader
     number: int = 0
     bbox: Box = (0, 0, 0, 0)
@@ -42,7 +47,13 @@ class Instruction:
 
     @cached_property
     def demands(self) -> list[Demand]:
-        return understand(self.text, struck=self.form in ("strike", "cross"))
+        demands = understand(self.text, struck=self.form in ("strike", "cross"))
+        if self.struck_words and len(demands) == 1 and not (demands[0].old or demands[0].subject):
+            if demands[0].action == "delete":
+                return [demands[0]._replace(subject=self.struck_words)]
+            if demands[0].action == "replace" and is_shaped_like(self.struck_words, demands[0].new, wholly=True):
+                return [demands[0]._replace(old=self.struck_words)]
+        return demands
 
     @property
     def key(self) -> str:
@@ -60,7 +71,8 @@ def read_instructions(base: Drawing, redline: Drawing) -> list[Instruction]:
     for leader in marks.leaders + _lines_as_leaders(marks, instructions):
         _attach_leader(leader, instructions, marks.notes, free_notes)
     instructions += [Instruction("line", line.shape, list(line.spots)) for line in marks.lines]
-    _attach_notes(instructions, free_notes)
+    _attach_notes(instructions, [note for note in free_notes if not is_signature(note.text)])
+    _join_unworded(instructions, shapes_of(base))
     boxes = shapes_of(redline).scene.boxes
     for instruction in instructions:
         instruction.spots = sorted({*instruction.spots, *(spot for note in instruction.notes for spot in note.spots)})
@@ -74,19 +86,6 @@ def read_instructions(base: Drawing, redline: Drawing) -> list[Instruction]:
     return instructions
 
 
-def _struck_texts(stroke: BaseGeometry, base: Shapes) -> list[int]:
-    """Texts that a line runs through lengthwise. One that only passes by, or goes far beyond, strikes nothing."""
-    struck, covered = [], 0.0
-    for spot in base.near(stroke):
-        if (corners := base.corners(spot)) is not None:
-            sides = np.linalg.norm(corners[[1, 3]] - corners[0], axis=1)
-            inside = stroke.intersection(base.text_box(spot).buffer(-0.08 * sides.min())).length
-            if inside >= min(0.45 * sides.max(), 1.5 * sides.min()):
-                struck.append(spot)
-                covered += inside
-    return struck if stroke.length <= 3 * covered + 6 else []
-
-
 def _strikes(marks: Marks, base: Shapes) -> list[Instruction]:
     found = [Instruction("cross", cross.shape, list(cross.spots)) for cross in marks.crosses]
     for cross in found:
@@ -94,13 +93,14 @@ def _strikes(marks: Marks, base: Shapes) -> list[Instruction]:
             spot for spot in base.near(cross.place.centroid) if base.text_box(spot).intersects(cross.place.centroid)
         ]
     for line in list(marks.lines):
-        if struck := _struck_texts(line.shape, base):
+        if struck := struck_texts(line.shape, base):
             marks.lines.remove(line)
             if twin := next((other for other in found if set(other.struck) & set(struck)), None):
                 twin.spots += line.spots
                 twin.place = twin.place.union(line.shape)
             else:
-                found.append(Instruction("strike", line.shape, list(line.spots), struck=struck))
+                words = struck_part(line.shape, struck[0], base) if len(struck) == 1 else ""
+                found.append(Instruction("strike", line.shape, list(line.spots), struck=struck, struck_words=words))
     return found
 
 
@@ -179,8 +179,28 @@ def _attach_notes(instructions: list[Instruction], notes: list[Note]) -> None:
         for column, instruction in taken.items():
             instruction.notes.append(notes[column])
         notes = [note for column, note in enumerate(notes) if column not in taken]
+    _attach_listed_notes(instructions, notes)
     instructions += [Instruction("text", note.shape, [], [note]) for note in notes]
     _join_paragraphs(instructions)
+
+
+def _join_unworded(instructions: list[Instruction], base: Shapes) -> None:
+    """A leader that stops short of a ring speaks for it, and a row of crosses on one line is one mark."""
+
+    def under(cross: Instruction) -> set[int]:
+        return set(base.near(cross.place.centroid, _TOUCH))
+
+    for bare in [instruction for instruction in instructions if not instruction.notes]:
+        if bare.form == "ring":
+            tips = [i for i in instructions if i.form == "tip" and i.place.distance(bare.place) <= _SHORT_OF]
+            if len(tips) == 1:
+                bare.spots, bare.notes = bare.spots + tips[0].spots, tips[0].notes
+                instructions.remove(tips[0])
+        elif bare.form == "cross" and (crossed := under(bare)):
+            twins = (i for i in instructions if i.form == "cross" and i is not bare and under(i) == crossed)
+            if twin := next(twins, None):
+                twin.spots += bare.spots
+                instructions.remove(bare)
 
 
 def _attach_listed_notes(instructions: list[Instruction], notes: list[Note]) -> None:
@@ -201,7 +221,10 @@ def _join_paragraphs(instructions: list[Instruction]) -> None:
 
     def is_one_paragraph(one: int, other: int) -> bool:
         first, second = worded[one], worded[other]
-        is_close = shapes[one].distance(shapes[other]) <= 0.9 * min(first.notes[-1].height, second.notes[-1].height)
+        lines_apart = 2.5 if any(_PROVISO.match(side.text) for side in (first, second)) else 0.9
+        is_close = shapes[one].distance(shapes[other]) <= lines_apart * min(
+            first.notes[-1].height, second.notes[-1].height
+        )
         are_apart = first.form == second.form == "text" and all(understand(side.text) for side in (first, second))
         return is_close and "text" in (first.form, second.form) and not are_apart
 

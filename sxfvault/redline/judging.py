@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
+import shapely
 
 from sxfvault.diff.values import AttributeChange, Change, ParameterChange
 from sxfvault.diff.wording import length_of, value_text
@@ -16,56 +18,36 @@ from sxfvault.model.kinds import ELEMENT_KINDS, LENGTH_ROLES, Role
 from sxfvault.model.naming import folded
 from sxfvault.redline.instructions import Instruction
 from sxfvault.redline.site import Site, distinct, role_of
-from sxfvault.redline.targets import Target, attribute_values, find_target, has_value, is_attribute_named, kinds_named
-from sxfvault.redline.values import holds, is_replaced, is_set_to, measures
+from sxfvault.redline.targets import (
+    Target,
+    attribute_values,
+    find_target,
+    has_value,
+    is_attribute_named,
+    kinds_named,
+    likeliest_values,
+)
+from sxfvault.redline.values import (
+    holds,
+    is_replaced,
+    is_same,
+    is_set_to,
+    measures,
+    single_number,
+    slips_a_unit,
+    tokens,
+)
 from sxfvault.redline.wording import Demand
 
 Status = Literal["done", "wrong", "changed", "untouched"]
 
 _POSITIONS = (Role.X, Role.Y, Role.XS, Role.YS)
 # Words that say what a value is, without naming an attribute or the old value.
-_VALUE_WORDS = frozenset(
-    [
-        "寸法",
-        "寸法値",
-        "値",
-        "数値",
-        "文字",
-        "文言",
-        "表記",
-        "記載",
-        "注記",
-        "数量",
-        "幅",
-        "幅員",
-        "高さ",
-        "厚さ",
-        "厚",
-        "長さ",
-        "延長",
-        "深さ",
-        "間隔",
-        "ピッチ",
-        "径",
-        "勾配",
-        "角度",
-        "鉄筋",
-        "鉄筋径",
-        "DIMENSION",
-        "VALUE",
-        "TEXT",
-        "NOTE",
-        "QUANTITY",
-        "WIDTH",
-        "HEIGHT",
-        "THICKNESS",
-        "LENGTH",
-        "DEPTH",
-        "SPACING",
-        "ANGLE",
-        "REBAR",
-    ]
+_VALUE_WORD = re.compile(
+    r"寸法|値|文字|文言|表記|記載|注記|数量|.*(?:寸法|値|幅員?|[高厚長深]さ?|間隔|ピッチ|径|勾配|角度)|鉄筋|"
+    r"DIM(?:ENSION)?|VALUE|TEXT|NOTE|QUANTITY|WIDTH|HEIGHT|THICKNESS|LENGTH|DEPTH|SPACING|ANGLE|REBAR"
 )
+_VISIBLE_MOVE = 0.1  # mm on paper
 _UNCHECKED = Phrase(
     "The wording cannot be checked; a person must look.", "文言を機械的に確認できません。目視で確認してください。"
 )
@@ -78,6 +60,10 @@ _OTHERWISE = Phrase(
 _BESIDE = Phrase(
     "The marked element is as it was, but something else changed at the mark.",
     "対象は元のままですが、その位置でほかの変更があります。",
+)
+_WHICH = Phrase(
+    "The mark could mean more than one element; a person must look.",
+    "指示の対象を一つに特定できません。目視で確認してください。",
 )
 _AS_TOLD = Phrase("As instructed.", "指示どおりです。")
 
@@ -132,11 +118,11 @@ def _judge(instruction: Instruction, demand: Demand | None, site: Site) -> Verdi
     if demand is None:
         return Verdict("changed", _UNCHECKED, changes)
     if demand.action == "add":
-        return _judge_addition(demand, changes, site)
+        return _judge_addition(demand, changes, target)
     if demand.action == "replace" and not holders:
         target.is_either = True
         if not demand.old and _is_about_text(demand):
-            holders = [spot for spot in target.marked if site.base.text(spot)]
+            holders = likeliest_values(target, demand.new, site.base)
     check = {"replace": _replacement, "delete": _deletion, "move": _move}[demand.action]
     verdict = _judge_each(
         replace(target, marked=holders or target.marked),
@@ -145,6 +131,14 @@ def _judge(instruction: Instruction, demand: Demand | None, site: Site) -> Verdi
         lambda change: check(demand, change, site),
         demand,
     )
+    if verdict.status == "done" and target.is_either:
+        are_several = (
+            len({tuple(site.base.scene.boxes[spot].round(2)) for spot in holders or target.marked}) > 1
+            if demand.action == "delete"
+            else demand.action == "replace" and not demand.old and len(set(map(site.base.text, holders))) > 1
+        )
+        if are_several:
+            return Verdict("changed", _WHICH, verdict.changes)
     # In 「適切に修正」 the word before に is no value, so nothing can be wrong by it.
     is_vague = demand.action == "replace" and not demand.old and not any(map(str.isdigit, demand.new))
     return Verdict("changed", _UNCHECKED, verdict.changes) if is_vague and verdict.status == "wrong" else verdict
@@ -182,7 +176,7 @@ def _judge_each(
 
 
 def _is_about_text(demand: Demand) -> bool:
-    return not demand.subject or folded(demand.subject) in _VALUE_WORDS
+    return not demand.subject or bool(_VALUE_WORD.fullmatch(folded(demand.subject)))
 
 
 def _holds_new(demand: Demand, changes: list[Change]) -> bool:
@@ -216,6 +210,15 @@ def _surplus(change: Change, outcome: _Outcome) -> Change | None:
 
 
 def _is_text_right(demand: Demand, before: str, after: str) -> bool | None:
+    is_right = _has_new_value(demand, before, after)
+    if is_right and slips_a_unit(before, after, demand.new):
+        return False
+    # The word before 「900→950」 may be what the value is, or a reservation.
+    is_known = _is_about_text(demand) or kinds_named(demand.subject) or holds(before, demand.subject)
+    return None if is_right and not is_known else is_right
+
+
+def _has_new_value(demand: Demand, before: str, after: str) -> bool | None:
     old = demand.old or (demand.subject if holds(before, demand.subject) else "")
     if old and holds(before, old):
         # In 「鉄筋をD16に」 the subject stays and the value beside it changes.
@@ -243,10 +246,12 @@ def _replacement(demand: Demand, change: Change, site: Site) -> _Outcome:
             is_attribute_named(attribute.path[-1], demand.subject) if names_attribute else demand.old or demand.subject
         ):
             return False
+        if names_attribute and not demand.old and is_same(tokens(attribute.new or ""), tokens(demand.new)):
+            return True
         return bool(_is_text_right(asked, attribute.old or "", attribute.new or ""))
 
     if text and (not names_attribute or any(map(is_asked, change.attributes))):
-        is_right, follows = _is_text_right(asked, text.old or "", text.new or ""), _follows_text(change)
+        is_right, follows = _is_text_right(asked, text.old or "", text.new or ""), _follows_text(change, site)
         if is_right is not False:
             return _Outcome(
                 is_right, lambda p: p.name == "text" or follows(p), lambda a: a[1:3] == text[2:] or is_asked(a)
@@ -263,13 +268,27 @@ def _replacement(demand: Demand, change: Change, site: Site) -> _Outcome:
     return _Outcome(False if is_understood or (change.text and _is_about_text(demand)) else None)
 
 
-def _follows_text(change: Change) -> Callable[[ParameterChange], bool]:
+def _is_drawn_to_value(change: Change, site: Site) -> bool:
+    """Whether a linear dimension was stretched by as much as its value grew."""
+    before, after = site.diff.old.element(change.old_elements[0]), site.diff.new.element(change.new_elements[0])
+    old, new = (single_number(side["text"]) for side in (before, after))
+    was, now = (math.hypot(side["x2"] - side["x1"], side["y2"] - side["y1"]) for side in (before, after))
+    return bool(old and new and math.isclose(now * old.value, was * new.value, rel_tol=0.01))
+
+
+def _follows_text(change: Change, site: Site) -> Callable[[ParameterChange], bool]:
     """A new value brings a new box. A dimension's points may go with it; a text may be centred again."""
-    if change.kind.endswith("_dim"):
+    if change.kind.endswith("_dim") and (change.kind != "linear_dim" or _is_drawn_to_value(change, site)):
         return lambda p: p.name != "height" and role_of(change, p.name) in (*LENGTH_ROLES, Role.ANGLE)
     box = change.parameter("box_width")
     slack = abs(box.new - box.old) + 0.01 if box else 0
-    return lambda p: p.name in ("box_width", "gap") or _is_nudged(p, role_of(change, p.name), slack)
+    return lambda p: (
+        p.name in ("box_width", "gap")
+        or (
+            (p.name.startswith("text_") or change.kind != "linear_dim")
+            and _is_nudged(p, role_of(change, p.name), slack)
+        )
+    )
 
 
 def _is_nudged(parameter: ParameterChange, role: Role | None, slack: float) -> bool:
@@ -317,7 +336,7 @@ def _parameter_replacement(demand: Demand, change: Change, site: Site) -> _Outco
 def _deletion(demand: Demand, change: Change, site: Site) -> _Outcome:
     text = change.parameter("text")
     if text and demand.subject and holds(text.old or "", demand.subject):
-        follows = _follows_text(change)
+        follows = _follows_text(change, site)
         return _Outcome(
             is_replaced(text.old, text.new or "", demand.subject, ""),
             lambda p: p.name == "text" or follows(p),
@@ -329,7 +348,7 @@ def _deletion(demand: Demand, change: Change, site: Site) -> _Outcome:
     kinds = kinds_named(demand.subject)
     if kinds:
         return _Outcome(change.kind in kinds or None)
-    return _Outcome(True if not demand.subject or holds(change.text or "", demand.subject) else None)
+    return _Outcome(not demand.subject or is_same(tokens(change.text or ""), tokens(demand.subject)) or None)
 
 
 def _move(demand: Demand, change: Change, site: Site) -> _Outcome:
@@ -345,29 +364,35 @@ def _move(demand: Demand, change: Change, site: Site) -> _Outcome:
     is_right: bool | None = (
         not demand.subject or bool(kinds_named(demand.subject)) or holds(change.text or "", demand.subject) or None
     )
-    if demand.direction and on_paper @ demand.direction < (0.999 if demand.distance else 0.7) * np.linalg.norm(
+    if demand.direction and on_paper @ demand.direction < (0.999 if demand.distance else 0.8) * np.linalg.norm(
         on_paper
     ):
         is_right = False
     elif demand.distance and not measures(math.hypot(*change.offset), demand.distance):
         is_right = None if measures(float(np.linalg.norm(on_paper)), demand.distance) else False
+    elif not demand.distance and np.linalg.norm(on_paper) < _VISIBLE_MOVE:
+        is_right = None
     return _Outcome(is_right, lambda p: role_of(change, p.name) in _POSITIONS, lambda _: False)
 
 
-def _judge_addition(demand: Demand, changes: list[Change], site: Site) -> Verdict:
+def _adds_only(change: Change, words: str) -> bool:
+    """A new text of just these words, or an old one that gained them and lost nothing."""
+    if change.result == "added":
+        return is_same(tokens(change.text or ""), tokens(words))
+    text = change.parameter("text")
+    return bool(text and is_replaced(text.new or "", text.old or "", words, ""))
+
+
+def _judge_addition(demand: Demand, changes: list[Change], target: Target) -> Verdict:
     added = [change for change in changes if change.result == "added"]
-    kinds = kinds_named(demand.subject)
-    if demand.subject and not kinds:
-        worded = [
-            change for change in changes if change.result != "removed" and holds(change.text or "", demand.subject)
-        ]
-        if worded := [
-            change
-            for change in worded
-            if change.result == "added"
-            or ((text := change.parameter("text")) and not holds(text.old or "", demand.subject))
-        ]:
-            return Verdict("done", _AS_TOLD, distinct(worded + added))
+    kinds, words = kinds_named(demand.subject), demand.subject
+    if not kinds and (both := re.fullmatch(r"(\D+?)\s*(\d.*)", words)) and kinds_named(both[1]):
+        words = both[2]  # 「寸法950を追加」
+    if words and not kinds:
+        if worded := [change for change in changes if _adds_only(change, words)]:
+            around = target.region.envelope
+            drawn = [c for c in added if not c.text and c.bbox and around.contains(shapely.box(*c.bbox).envelope)]
+            return Verdict("done", _AS_TOLD, worded + drawn)
         return Verdict("changed", _UNCHECKED, added) if added else Verdict("wrong", _OTHERWISE, changes)
     if right := [change for change in added if not kinds or change.kind in kinds]:
         return Verdict("done", _AS_TOLD, right)

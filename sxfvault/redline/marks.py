@@ -96,7 +96,29 @@ def read_marks(base: Drawing, redline: Drawing) -> Marks:
         elif runs and np.ptp(runs[0], axis=0).any():
             open_runs.append((spot, runs[0], kind.endswith("arc")))
     _sort_open_runs(open_runs, marks)
+    marks.rings = [ring for ring in marks.rings if not _joins_a_note(ring, marks) and not _joins_a_line(ring, marks)]
     return marks
+
+
+def _joins_a_note(ring: Figure, marks: Marks) -> bool:
+    """A box that fits a wording is its frame."""
+    inside = [note for note in marks.notes if ring.shape.contains(note.shape)]
+    if not inside or ring.shape.area > 4 * sum(max(note.shape.area, note.height**2) for note in inside):
+        return False
+    shape = ring.shape if len(inside) == 1 else inside[0].shape
+    marks.notes[marks.notes.index(inside[0])] = inside[0]._replace(spots=inside[0].spots + ring.spots, shape=shape)
+    return True
+
+
+def _joins_a_line(ring: Figure, marks: Marks) -> bool:
+    """A tiny closed shape at a line's end is its arrowhead."""
+    if ring.shape.area > _ARROWHEAD**2 / 3:
+        return False
+    for index, line in enumerate(marks.lines):
+        if line.shape.boundary.distance(ring.shape) <= _JOIN:
+            marks.lines[index] = line._replace(spots=line.spots + ring.spots)
+            return True
+    return False
 
 
 def _is_closed(run: Floats) -> bool:

@@ -74,7 +74,13 @@ class Site:
                 for spot in _spots(shapes, elements)
             )
         old, new = (
-            shapely.union_all([shapes.whole(spot).intersection(region) for spot in _spots(shapes, elements)])
+            shapely.union_all(
+                [
+                    piece.intersection(region).buffer(_SAME_LINE / 10)
+                    for spot in _spots(shapes, elements)
+                    for piece in shapes.pieces(spot)
+                ]
+            )
             for shapes, elements in sides
         )
         if change.result == "changed" and is_reshaped(change):

@@ -16,7 +16,7 @@ from sxfvault.model.drawing import Drawing
 from sxfvault.model.kinds import ELEMENT_KINDS
 from sxfvault.model.naming import folded
 from sxfvault.redline.instructions import Instruction
-from sxfvault.redline.values import holds, single_number
+from sxfvault.redline.values import holds, is_shaped_like, single_number
 from sxfvault.redline.wording import Demand
 
 # Millimetres on paper.
@@ -36,7 +36,7 @@ _KINDS_BY_WORD = {
         ("線 線分 直線 折線 LINE LINES", ("line", "polyline")),
         ("円 CIRCLE CIRCLES", ("circle", "ellipse")),
         ("円弧 ARC", ("arc", "ellipse_arc")),
-        ("寸法 寸法線 DIMENSION DIMENSIONS", _DIMENSIONS),
+        ("寸法 寸法線 DIM DIMENSION DIMENSIONS", _DIMENSIONS),
         ("文字 文字列 注記 注釈 TEXT NOTE", _TEXTS),
         ("引出線 引出し線 引き出し線 旗上げ LEADER LABEL", ("label", "balloon")),
         ("ハッチ ハッチング HATCH HATCHING", _HATCHES),
@@ -100,7 +100,8 @@ def find_target(instruction: Instruction, demand: Demand | None, base: Shapes) -
         target = _in_ring(place.convex_hull.buffer(0.2 * np.sqrt(place.convex_hull.area)), base, fits)
         target = _at_tip(place.centroid, base, fits, demand) if target.is_either else target
     elif instruction.form == "line":
-        target = Target(list(base.near(place, _TIE)), [], place.buffer(_TIP_REACH), is_either=True)
+        underlined = [spot for spot in base.near(place, _TIP_REACH) if _is_underlined(spot, place, base)]
+        target = Target(underlined or list(base.near(place, _TIE)), [], place.buffer(_TIP_REACH), is_either=True)
     elif instruction.form == "tip":
         target = _at_tip(place, base, fits, demand)
         if not target.marked and instruction.line is not None:
@@ -108,12 +109,37 @@ def find_target(instruction: Instruction, demand: Demand | None, base: Shapes) -
         target.marked = target.marked or _enclosing(place, base)
     else:
         target = _by_text(place, base, fits, demand)
+    if demand and demand.everywhere and (anywhere := list(filter(fits, _spots_with_words(base)))):
+        return Target(anywhere, [], target.region)
     if demand and (kinds := kinds_named(demand.subject)):
         named = [spot for spot in target.marked if base.kind(spot) in kinds] or [
             spot for spot in target.touched if base.kind(spot) in kinds
         ]
         target.marked = named or target.marked
     return target
+
+
+def _is_underlined(spot: int, line: BaseGeometry, base: Shapes) -> bool:
+    corners = base.corners(spot)
+    foot = None if corners is None else shapely.LineString(corners[:2])
+    return (
+        foot is not None
+        and foot.hausdorff_distance(line) <= max(2 * _TIP_REACH, 0.3 * foot.length)
+        and foot.distance(line) <= _TIP_REACH
+    )
+
+
+def likeliest_values(target: Target, new: str, base: Shapes) -> list[int]:
+    """For 「950に修正」: the marked texts that could be meant. One plainly in the middle is the only one."""
+    texts = [spot for spot in target.marked if base.text(spot)]
+    for wholly in (True, False):
+        if alike := [spot for spot in texts if is_shaped_like(base.text(spot), new, wholly=wholly)]:
+            texts = alike
+            break
+    gaps = {spot: base.text_box(spot).centroid.distance(target.region.centroid) for spot in texts}
+    if len({base.text(spot) for spot in texts}) < 2:
+        return texts
+    return [spot for spot in texts if gaps[spot] <= 2 * min(gaps.values()) + _TIE]
 
 
 def _is_inside(spot: int, ring: BaseGeometry, base: Shapes) -> bool:

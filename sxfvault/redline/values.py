@@ -84,11 +84,30 @@ def _are_numbers(*found: Token) -> bool:
     return all(isinstance(token, Number) for token in found)
 
 
+def _shape(value: list[Token]) -> str:
+    """D13@200 and SD16@250 are both A0@0."""
+    classes = ("0" if isinstance(t, Number) else "A" if _is_letter(t) else "字" if t.isalpha() else t for t in value)
+    return re.sub(r"([A字])\1+", r"\1", "".join(classes))
+
+
+def is_shaped_like(text: str, value: str, *, wholly: bool) -> bool:
+    shape, wanted = _shape(tokens(text)), _shape(tokens(value))
+    return shape == wanted if wholly else wanted in shape
+
+
+def _stands_in_for(come: list[Token], gone: list[Token]) -> bool:
+    """D16 stands in for D13, but not for D13@200."""
+    if not any(map(_are_numbers, gone)) or _shape(gone) == "A0":  # words, or one name such as b3
+        return bool(gone)
+    parts = iter(_shape(come))
+    return bool(gone) and all(part in parts for part in _shape(gone))
+
+
 def is_set_to(before: str, after: str, new: str) -> bool | None:
-    """Whether the text now has this value in place of an old one. None if it has several that could be meant."""
+    """Whether the text now has this value in place of an old one. None if another could be meant, or more is gone."""
     text, result, come = map(tokens, (before, after, new))
     if is_same(result, come):
-        return True
+        return not text or _stands_in_for(come, text) or None
     for start in places_of(come, result):
         tail = len(result) - start - len(come)
         if (
@@ -96,7 +115,23 @@ def is_set_to(before: str, after: str, new: str) -> bool | None:
             and is_same(result[len(result) - tail :], text[len(text) - tail :])
             and not is_same(text, result)
         ):
-            return None if len(come) == 1 and _are_numbers(*come) and sum(map(_are_numbers, text)) > 1 else True
+            is_one_of_several = len(come) == 1 and _are_numbers(*come) and sum(map(_are_numbers, text)) > 1
+            return (not is_one_of_several and _stands_in_for(come, text[start : len(text) - tail])) or None
+    return False
+
+
+def slips_a_unit(before: str, after: str, new: str) -> bool:
+    """The digits are those asked for but the size is not: 900mm to 950m for 950, or 900 to 95 for 95cm."""
+    was, now, asked = ([t for t in tokens(text) if isinstance(t, Number)] for text in (before, after, new))
+    units = {number.unit for number in asked} - {""}
+    for old, value in zip(was, now, strict=False) if len(was) == len(now) else ():
+        if old.unit != value.unit and not units:
+            return True
+        if units and not old.unit and not value.unit and old.value and value.value and old != value:
+            readings = [n.value * _MILLIMETRES[n.unit] / per for n in asked if n.unit and n.value for per in (1, 1000)]
+            leaps = [abs(math.log10(size / old.value)) for size in (value.value, *readings)]
+            if leaps[0] > min(leaps) + 0.5 and min(leaps) < 0.5:
+                return True
     return False
 
 

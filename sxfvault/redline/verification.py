@@ -93,7 +93,7 @@ class Verification:
     @property
     def ok(self) -> bool:
         is_open = any(answer.verdict.status in ("wrong", "untouched") for answer in self.answers)
-        return not (is_open or self.unrequested or self.diff.problems or self.redline.unknown)
+        return not (is_open or self.unrequested or self.problems)
 
     @property
     def summary(self) -> str:

@@ -10,11 +10,13 @@ from typing import Literal
 
 from sxfvault.errors import SxfError
 from sxfvault.files import write_new_files
+from sxfvault.formats.reading import DRAWING_SUFFIXES
 from sxfvault.formats.saving import encode_drawing
 from sxfvault.language import Phrase
 from sxfvault.model.builder import DrawingBuilder, Point
 from sxfvault.model.drawing import Drawing, Sheet
-from sxfvault.model.redline_names import next_free_name
+from sxfvault.model.naming import folded, stem_of
+from sxfvault.model.redline_names import marked_drawing, next_free_name
 
 _STYLE = {"layer": "朱書き", "colour": "red"}
 _PEN = _STYLE | {"width": 0.35}
@@ -78,3 +80,11 @@ def save_redline(
     for loss in losses:
         raise SxfError(loss, Phrase("Reword it and save again.", "文言を直して保存し直してください。"))
     return write_new_files(folder, files)[0]
+
+
+def drawing_beside(redline_file: Path) -> Path | None:
+    """The drawing file that a red-line's name refers to."""
+    name = marked_drawing(redline_file.name)
+    files = (path for path in sorted(redline_file.parent.iterdir()) if path.suffix.lower() in DRAWING_SUFFIXES)
+    fitting = [path for path in files if name and folded(stem_of(path.name)) == folded(stem_of(name))]
+    return max(fitting, key=lambda path: folded(path.name) == folded(name or ""), default=None)
