@@ -229,3 +229,26 @@ def test_the_key_is_outside_the_project_and_private(parties):
         stat.S_IMODE(key.stat().st_mode),
         stat.S_IMODE(key.parent.stat().st_mode),
     ) == (False, 0o600, 0o700)
+
+
+def test_the_contractor_can_neither_clear_a_red_line_nor_lift_a_rejection(parties):
+    orderer, contractor, name = parties.orderer, parties.contractor, "D0LS0040(red)20261201-1.SFC"
+    parties.send(contractor, "D0LS0040.SFC", drawing())
+    parties.settle()
+    parties.send(orderer, name, ring((X, Y), "900→950"))
+    parties.settle()
+    parties.send(contractor, "D0LS0041.SFC", drawing(value="960"))
+    parties.settle()
+    orderer.run("reject", "D0LS0040@2")
+    parties.settle()
+    assert contractor.run("redline", "accept", name, "1").code == contractor.run("approve", "D0LS0040@2").code == 0
+    parties.settle()
+    for party in (orderer, contractor):
+        (item,) = party.json("redline", "list")["redlines"][0]["instructions"]
+        assert (item["open"], item["proposal"]["party"]) == (True, "受注者")
+        assert "rejected by 発注者" in party.run("status").out
+    orderer.run("redline", "accept", name, "1")
+    orderer.run("approve", "D0LS0040@2")
+    parties.settle()
+    assert contractor.json("redline", "list")["redlines"][0]["open"] == 0
+    assert "approved by 発注者" in contractor.run("status").out

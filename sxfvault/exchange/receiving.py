@@ -22,6 +22,7 @@ from sxfvault.vault.history import Revision, find_revisions, history_of
 from sxfvault.vault.ingest import record_revision
 from sxfvault.vault.lineage import Placement, place
 from sxfvault.vault.packages import Package
+from sxfvault.vault.redline_states import about_item
 from sxfvault.vault.redlines import redline_fields, redline_versions
 from sxfvault.vault.repository import Repository
 from sxfvault.vault.schema import decisions, packages, redlines, revisions
@@ -34,6 +35,7 @@ def receive(
 ) -> list[str] | None:
     """Returns the paths of its drawings and red-lines in the inbox; None if another program took it first."""
     bundles, drawings = _unpack(repository, package, objects)
+    sender = "" if is_own else package.fingerprint
     with repository.writing() as db:
         if db.scalar(select(packages.c.seq).where(packages.c.hash == package.hash)):
             return None
@@ -41,11 +43,11 @@ def receive(
         for item, bundle, drawing in zip(package.files, bundles, drawings, strict=True):
             origin = {name: item[name] for name in ("time", "person", "party", "comment")} | {"package": package.hash}
             if "base" in item:
-                _receive_redline(repository, db, item, bundle, drawing, origin)
+                _receive_redline(repository, db, item, bundle, drawing, origin | {"sender": sender})
             else:
                 _receive_revision(repository, db, item, bundle, drawing, origin, package.sender)
         for item in package.fields["decisions"]:
-            _receive_decision(repository, db, item, package)
+            _receive_decision(repository, db, item | {"sender": sender}, package)
         for bundle in bundles:
             write_new_files((repository.root / bundle.path).parent, bundle.files)
     return [bundle.path for bundle in bundles]
@@ -152,8 +154,5 @@ def _receive_decision(repository: Repository, db: Connection, item: dict[str, An
     # The same file has another id here if both parties ingested it themselves.
     same = _with_content(db, item["subject"])
     target = same[-1].id if same and item["target"] not in {revision.id for revision in same} else item["target"]
-    repository.record(
-        db,
-        "receive-decision",
-        **(item | {"target": target, "package": package.hash, "path": same[-1].label if same else target}),
-    )
+    about = {"path": same[-1].label} if same else about_item(db, target, item["subject"])
+    repository.record(db, "receive-decision", **(item | about | {"target": target, "package": package.hash}))

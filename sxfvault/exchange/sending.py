@@ -98,7 +98,7 @@ def _decision_items(
             targets.add(state.versions[-1].name)
     for target, found in decisions_by_target(db).items():
         yield from (
-            {k: v for k, v in d._asdict().items() if k != "seq"}
+            {k: v for k, v in d._asdict().items() if k not in ("seq", "sender")}
             for d in found
             if target in targets and d.id not in exchanged
         )

@@ -17,7 +17,7 @@ from sxfvault.exchange.trust import trusted_parties
 from sxfvault.exchange.validation import RefusedError, parse_package
 from sxfvault.files import write_new_files
 from sxfvault.formats.archive import write_archive
-from sxfvault.language import Phrase
+from sxfvault.language import Phrase, tr
 from sxfvault.vault.originals import sha256
 from sxfvault.vault.packages import Delivery, Package, deliveries
 from sxfvault.vault.repository import Repository
@@ -34,10 +34,26 @@ class SyncResult:
     waiting: list[str] = field(default_factory=list)  # packages that have not arrived whole
     strangers: dict[str, str] = field(default_factory=dict)  # the names that unknown keys claim, by fingerprint
     problems: list[Problem] = field(default_factory=list)
+    own_fingerprint: str = ""  # while nobody has ever signed for a package
 
     def to_json(self) -> dict[str, Any]:
         strangers = [{"fingerprint": fingerprint, "name": name} for fingerprint, name in self.strangers.items()]
         return vars(self) | {"strangers": strangers, "problems": [problem.to_json() for problem in self.problems]}
+
+    def __str__(self) -> str:
+        waiting = tr(
+            f" Packages still arriving: {len(self.waiting)}.",
+            f"到着待ちのパッケージ {len(self.waiting)} 件。",
+        )
+        introduce = tr(
+            f" The other party must first trust your key. Read them its fingerprint: {self.own_fingerprint}",
+            f"相手方が受領するには鍵の確認が必要です。指紋 {self.own_fingerprint} を電話などで伝えてください。",
+        )
+        return (
+            tr(f"{self.sent} sent, {self.received} received.", f"送付 {self.sent} 件、受領 {self.received} 件。")
+            + waiting * bool(self.waiting)
+            + introduce * bool(self.own_fingerprint)
+        )
 
     def refuse(self, name: str, error: SxfError) -> None:
         self.problems.append(Problem(name, SxfError(error.cause, error.advice, name[:9] + "…" + name[39:61]).phrase))
@@ -64,6 +80,8 @@ def sync(repository: Repository, place: Path) -> SyncResult:
             f"{package.fingerprint}/packages/{package.hash}", package.to_bytes, len(package.to_bytes()), thorough=True
         )
         result.sent += package.size * is_written
+    if result.sent and not any(delivery.receipts for delivery in _own_deliveries(repository)):
+        result.own_fingerprint = _own_fingerprint(repository)
     return result
 
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection
 
 from sxfvault.errors import VaultError
-from sxfvault.language import Phrase, tr
-from sxfvault.vault.decisions import Decision, Ruling, decisions_by_target, record_decision
+from sxfvault.language import Phrase, signer_text, tr
+from sxfvault.vault.decisions import Decision, Ruling, changed_meanwhile, decisions_by_target, record_decision, standing
 from sxfvault.vault.history import History, Revision, find_revision
 from sxfvault.vault.repository import Repository
 
@@ -34,25 +34,21 @@ class Approvals:
         """A review or approval holds only while the revision's content is exactly what it was given for."""
         found = self.decisions.get(revision.id, [])
 
-        def latest(*verdicts: Ruling) -> Decision | None:
-            return next(
-                (
-                    d
-                    for d in reversed(found)
-                    if d.verdict in verdicts and (d.verdict == "reason" or d.subject == revision.content)
-                ),
-                None,
-            )
+        bound = [decision for decision in found if decision.subject == revision.content]
+        return Rulings(
+            standing([decision for decision in found if decision.verdict == "reason"]),
+            standing([decision for decision in bound if decision.verdict == "reviewed"]),
+            _approval(bound),
+        )
 
-        return Rulings(latest("reason"), latest("reviewed"), latest("approved", "rejected"))
+    @property
+    def approved(self) -> list[Revision]:
+        rulings = ((r, _approval(self.decisions.get(r.id, []))) for r in self.history.revisions)
+        return [revision for revision, ruling in rulings if ruling and ruling.verdict == "approved"]
 
     @property
     def last_approved(self) -> Revision | None:
-        rulings = (
-            ([d for d in self.decisions.get(r.id, ()) if d.verdict in ("approved", "rejected")], r)
-            for r in reversed(self.history.revisions)
-        )
-        return next((revision for found, revision in rulings if found and found[-1].verdict == "approved"), None)
+        return next(reversed(self.approved), None)
 
     @property
     def state(self) -> str:
@@ -66,18 +62,29 @@ class Approvals:
             if approved.digest == self.history.current.digest and approved != self.history.current:
                 return tr(f"re-saved since @{approved.number} was approved", f"@{approved.number} の承認後に再保存あり")
             return tr(f"changed since @{approved.number} was approved", f"@{approved.number} の承認後に変更あり")
-        return {
-            "approved": tr("approved", "承認済"),
-            "rejected": tr("rejected", "差戻し"),
-            "none": tr("not approved", "未承認"),
-        }[state]
+        if ruling := self.of(self.history.current).approval:
+            who = signer_text(ruling.party, ruling.person)
+            return tr(f"{state} by {who}", f"{'承認済' if state == 'approved' else '差戻し'}（{who}）")
+        return tr("not approved", "未承認")
+
+
+def _approval(found: list[Decision]) -> Decision | None:
+    return standing([decision for decision in found if decision.verdict in ("approved", "rejected")])
 
 
 def approvals_of(db: Connection, history: History) -> Approvals:
     return Approvals(history, decisions_by_target(db, list(history.by_id)))
 
 
-def rule(repository: Repository, reference: str, verdict: Ruling, comment: str = "", minute: str = "") -> Revision:
+def rule(
+    repository: Repository,
+    reference: str,
+    verdict: Ruling,
+    comment: str = "",
+    minute: str = "",
+    seen: str | None = None,
+) -> Revision:
+    """`seen` is the content that the person was shown, where time has passed since."""
     if verdict == "reason" and not comment.strip():
         raise VaultError(
             Phrase("The reason is empty.", "変更理由が空です。"),
@@ -85,6 +92,8 @@ def rule(repository: Repository, reference: str, verdict: Ruling, comment: str =
         )
     with repository.writing() as db:
         _, revision = find_revision(db, reference, unambiguous=True)
+        if seen not in (None, revision.content):
+            raise changed_meanwhile(revision.label)
         if verdict == "approved":
             require_whole(revision)
         record_decision(repository, db, revision.id, revision.content, verdict, comment, minute, path=revision.label)

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import Connection, select
 
+from sxfvault.errors import VaultError
 from sxfvault.language import Phrase, local_time, signer_text
 from sxfvault.vault.repository import Repository
 from sxfvault.vault.schema import decisions
@@ -34,6 +35,7 @@ class Decision(NamedTuple):
     time: str
     person: str
     party: str
+    sender: str  # the fingerprint of the party that it was received from; empty for this vault's own
 
     @property
     def signature(self) -> str:
@@ -55,6 +57,17 @@ class Decision(NamedTuple):
 
     def to_json(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("verdict", "comment", "minute", "time", "person", "party")}
+
+
+def standing(found: list[Decision]) -> Decision | None:
+    """The last word on one subject, except that a rejection stands until the party that made it says otherwise."""
+    for index, decision in reversed(list(enumerate(found))):
+        is_lifted = any(
+            later.sender == decision.sender and decision.party in ("", later.party) for later in found[index + 1 :]
+        )
+        if decision.verdict == "rejected" and not is_lifted:
+            return decision
+    return found[-1] if found else None
 
 
 def decisions_by_target(db: Connection, targets: list[str] | None = None) -> dict[str, list[Decision]]:
@@ -86,5 +99,14 @@ def record_decision(
         "verdict": verdict,
         "comment": comment,
         "minute": minute,
+        "sender": "",
     }
     repository.record(db, "decide", **fields, **about)
+
+
+def changed_meanwhile(name: str) -> VaultError:
+    cause = Phrase(
+        "It changed while you were looking at it, so nothing was recorded.",
+        "表示中に内容が変わったため、記録していません。",
+    )
+    return VaultError(cause, Phrase("Look at it again.", "もう一度確認してください。"), name)

@@ -46,6 +46,11 @@ class Revision(NamedTuple):
         return dict(json.loads(self.facts_json))
 
     @property
+    def reference(self) -> str:
+        """Names exactly this revision, even where drawings share a name."""
+        return f"id:{self.drawing}@{self.number}"
+
+    @property
     def label(self) -> str:
         return f"{base_name(self.path)}@{self.number}"
 

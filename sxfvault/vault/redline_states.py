@@ -12,7 +12,7 @@ from sxfvault.errors import VaultError
 from sxfvault.language import Phrase, tr
 from sxfvault.model.naming import folded
 from sxfvault.redline.statuses import status_text
-from sxfvault.vault.decisions import Decision, decisions_by_target, record_decision
+from sxfvault.vault.decisions import Decision, changed_meanwhile, decisions_by_target, record_decision, standing
 from sxfvault.vault.history import History, Revision, history_of
 from sxfvault.vault.redlines import RedlineVersion, find_redline, redline_versions
 from sxfvault.vault.repository import Repository
@@ -34,6 +34,7 @@ class Item:
     decision: Decision | None
     facts: dict[str, Any]
     was_settled: bool = False
+    proposal: Decision | None = None  # an acceptance by the party that the red-line was sent to
 
     @property
     def status_text(self) -> str:
@@ -53,6 +54,7 @@ class Item:
             "open": self.is_open,
             "reopened": self.is_reopened,
             "decision": self.decision and self.decision.to_json(),
+            "proposal": self.proposal and self.proposal.to_json(),
         }
         return {"label": self.label, "text": self.text, "status": self.status} | known | state
 
@@ -80,8 +82,15 @@ class RedlineState:
     @property
     def remarks(self) -> dict[str, str]:
         """What people decided, or that an item has come open again, by label."""
-        reopened = tr("reopened by a later revision", "後の版で再び未解決")
-        return {item.label: str(item.decision or reopened) for item in self.items if item.decision or item.is_reopened}
+        reopened, proposed = (
+            tr("reopened by a later revision", "後の版により再確認が必要"),
+            tr("proposed", "相手方の申し出"),
+        )
+        return {
+            item.label: str(item.decision or (f"{proposed}: {item.proposal}" if item.proposal else reopened))
+            for item in self.items
+            if item.decision or item.proposal or item.is_reopened
+        }
 
     def _revision(self, revision_id: str | None) -> Revision | None:
         return self.history.by_id.get(revision_id or "") if self.history else None
@@ -113,10 +122,22 @@ class RedlineState:
         }
 
 
-def _instruction(facts: dict[str, Any], decided: dict[str, Decision]) -> Item:
+def _item(
+    label: str, text: str, status: str, subject: str, facts: dict[str, Any], found: list[Decision], author: str
+) -> Item:
+    """Only the red-line's `author` can accept an item; either party can reject one."""
+    found = [decision for decision in found if decision.subject == subject]
+    last = standing(found)
+    if last and last.verdict == "accepted" and last.sender != author:
+        own = standing([decision for decision in found if decision.sender == author])
+        return Item(label, text, status, subject, own, facts, proposal=last)
+    return Item(label, text, status, subject, last, facts)
+
+
+def _instruction(facts: dict[str, Any], found: list[Decision], author: str) -> Item:
+    label = str(facts["number"])
     steps = [
-        Item(str(facts["number"]), facts["text"], status, subject, decided.get(subject), facts)
-        for _, status, subject in facts["steps"]
+        _item(label, facts["text"], status, subject, facts, found, author) for _, status, subject in facts["steps"]
     ]
     steps[-1].was_settled = any(not step.is_open for step in steps[:-1])
     return steps[-1]
@@ -130,12 +151,10 @@ def redline_states(
     all_versions = redline_versions(db, name)
     decisions = decisions_by_target(db, list(all_versions))
     for key, versions in all_versions.items():
-        result, decided = results.get(key, {}), {decision.subject: decision for decision in decisions[key]}
+        result, found, author = results.get(key, {}), decisions[key], versions[0].facts.get("sender", "")
         history = (owners[result["base"]] if owners else history_of(db, result["base"])) if result.get("base") else None
         unrequested = [
-            Item(
-                f"U{number}", str(Phrase(*facts["text"])), "unrequested", facts["key"], decided.get(facts["key"]), facts
-            )
+            _item(f"U{number}", str(Phrase(*facts["text"])), "unrequested", facts["key"], facts, found, author)
             for number, facts in enumerate(result.get("unrequested", ()), 1)
         ]
         states.append(
@@ -143,11 +162,19 @@ def redline_states(
                 versions,
                 result,
                 history,
-                [_instruction(facts, decided) for facts in result.get("instructions", ())],
+                [_instruction(facts, found, author) for facts in result.get("instructions", ())],
                 unrequested,
             )
         )
     return states
+
+
+def about_item(db: Connection, name: str, subject: str) -> dict[str, str]:
+    """What tells a reader of the record which item a decision is on."""
+    for state in redline_states(db, name):
+        items = ({"item": item.label, "text": item.text} for item in state.items if item.subject == subject)
+        return {"path": state.path} | next(items, {})
+    return {"path": name}
 
 
 def list_redlines(repository: Repository) -> list[RedlineState]:
@@ -177,10 +204,20 @@ def show_redline(repository: Repository, name: str) -> tuple[RedlineState, Verif
     return state, review.verifications[judged_revision(review)[0].id]
 
 
-def decide(repository: Repository, name: str, labels: Sequence[str], *, accept: bool, comment: str = "") -> None:
+def decide(
+    repository: Repository,
+    name: str,
+    labels: Sequence[str],
+    *,
+    accept: bool,
+    comment: str = "",
+    seen: RedlineState | None = None,
+) -> None:
     refresh_reviews(repository)
     with repository.writing() as db:
         state, _ = _state(db, name)
+        if seen and seen.result != state.result:
+            raise changed_meanwhile(state.path)
         items = {item.label: item for item in state.items}
         for label in map(folded, labels):
             if label not in items:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import posixpath
 import secrets
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sqlalchemy import Connection, select
 
@@ -15,12 +18,15 @@ from sxfvault.language import Phrase
 from sxfvault.model.drawing import Drawing
 from sxfvault.model.redline_names import marked_drawing, redline_key
 from sxfvault.vault.bundle import Bundle
-from sxfvault.vault.history import split_reference
+from sxfvault.vault.history import Revision, history_of, split_reference
 from sxfvault.vault.originals import put_original
 from sxfvault.vault.repository import Repository
 from sxfvault.vault.schema import redlines, reviews
 from sxfvault.vault.seen import Problem
 from sxfvault.vault.snapshots import put_snapshot
+
+if TYPE_CHECKING:
+    from sxfvault.redline.writing import Mark
 
 
 class RedlineVersion(NamedTuple):
@@ -83,6 +89,27 @@ def ingest_redline(repository: Repository, db: Connection, bundle: Bundle, drawi
         return False
     repository.record(db, "redline", id=secrets.token_hex(16), **redline_fields(db, bundle, drawing))
     return True
+
+
+def mark_up(repository: Repository, revision: Revision, marks: Sequence[Mark]) -> Path:
+    """Saves a red-line beside the revision's file, and records which revision it was drawn on."""
+    from sxfvault.redline.writing import save_redline
+
+    with repository.writing() as db:
+        own = [name for name in history_of(db, revision.id).paths if name.revision == revision.id]
+        path = next((name.path for name in reversed(own) if name.present), revision.path)
+        sheet = repository.drawing(db, revision.content).sheet
+        file = save_redline(
+            marks,
+            repository.root / path,
+            sheet,
+            taken=[versions[-1].path for versions in redline_versions(db).values()],
+        )
+        bundle = Bundle(posixpath.join(posixpath.dirname(path), file.name), file.read_bytes())
+        repository.record(
+            db, "redline", id=secrets.token_hex(16), base=revision.content, **redline_fields(db, bundle, bundle.parse())
+        )
+    return file
 
 
 def unlinked_redlines(db: Connection) -> list[Problem]:

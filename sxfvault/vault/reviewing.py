@@ -21,6 +21,7 @@ from sxfvault.model.redline_names import marked_drawing
 from sxfvault.redline.instructions import Instruction, read_instructions
 from sxfvault.redline.targets import find_target, has_value
 from sxfvault.redline.verification import Verification, change_key, verify
+from sxfvault.vault.approvals import approvals_of
 from sxfvault.vault.history import History, Revision
 from sxfvault.vault.projection import stem_key
 from sxfvault.vault.redlines import RedlineVersion
@@ -49,7 +50,7 @@ def _fit(base: Drawing, redline: Drawing) -> tuple[int, int]:
 def choose_base(repository: Repository, db: Connection, history: History, versions: list[RedlineVersion]) -> Revision:
     """Of the revisions that have had the name: by fit, then the last one saved before the red-line, then by arrival."""
     if stated := [revision for revision in history.revisions if revision.content == versions[-1].facts.get("base")]:
-        return stated[-1]  # the other party's vault says so
+        return stated[-1]  # the vault in which it was drawn says so
     stem = stem_key(marked_drawing(versions[-1].path) or "")
     named = {name.revision for name in history.paths if stem_key(name.path) == stem}
     candidates = [revision for revision in history.revisions if revision.id in named] or history.revisions
@@ -83,6 +84,7 @@ class Review:
     redline: Drawing
     instructions: list[Instruction]
     verifications: dict[str, Verification] = field(default_factory=dict)
+    endings: list[Revision] = field(default_factory=list)  # approved, or marked up anew
 
     def claims(self, revision: Revision, *, only_done: bool = False) -> set[Hashable]:
         answers = self.verifications[revision.id].answers if revision.id in self.verifications else []
@@ -122,7 +124,9 @@ def reviews_of(
         except LimitError as error:
             found.append(error)
     reviews = [review for review in found if isinstance(review, Review)]
+    endings = [*approvals_of(db, history).approved, *(review.base for review in reviews)]
     for review in reviews:
+        review.endings = [revision for revision in review.line[1:] if revision.digest in {e.digest for e in endings}]
         for before, revision in zip(review.line, review.line[1:], strict=False):
             others = [other for other in reviews if other is not review]
             asked = {claim for other in others for claim in other.claims(revision)}
@@ -155,15 +159,15 @@ def _outcomes(result: Verification) -> list[str]:
 
 def judged_revision(review: Review) -> tuple[Revision, list[Revision]]:
     """The last revision that is an attempt at this red-line, and those that touched its instructions."""
-    judged, answers = review.base, []
+    judged, answers, has_ended = review.base, [], False
     for before, revision in zip(review.line, review.line[1:], strict=False):
-        earlier = review.verifications[before.id]
+        earlier, has_ended = review.verifications[before.id], has_ended or before in review.endings
         if _outcomes(earlier) != _outcomes(review.verifications[revision.id]):
             answers.append(revision)
         if (
             revision in answers
             or any(verdict.status in ("wrong", "untouched") for _, verdict in earlier.answers)
-            or before is review.base
+            or not has_ended
         ):
             judged = revision
     return judged, answers

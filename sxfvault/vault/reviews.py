@@ -10,6 +10,7 @@ from sxfvault.language import Phrase
 from sxfvault.model.naming import stem_of
 from sxfvault.model.redline_names import marked_drawing
 from sxfvault.vault import journal
+from sxfvault.vault.approvals import approvals_of
 from sxfvault.vault.history import History, drawings_named, find_revisions, history_of
 from sxfvault.vault.originals import sha256
 from sxfvault.vault.redlines import RedlineVersion, redline_versions
@@ -25,7 +26,7 @@ def _marked_history(db: Connection, version: RedlineVersion) -> History | None:
     return found[0] if len(found) == 1 else None
 
 
-def _inputs(history: History | None, marks: list[list[RedlineVersion]]) -> str:
+def _inputs(db: Connection, history: History | None, marks: list[list[RedlineVersion]]) -> str:
     """All that the results for one drawing depend on."""
     known = (
         [(r.id, r.content, r.parent, r.superseded) for r in history.revisions]
@@ -33,7 +34,8 @@ def _inputs(history: History | None, marks: list[list[RedlineVersion]]) -> str:
         if history
         else None
     )
-    return sha256(repr((known, [versions[-1].id for versions in marks])).encode())
+    approved = [revision.id for revision in approvals_of(db, history).approved] if history else None
+    return sha256(repr((known, approved, [versions[-1].id for versions in marks])).encode())
 
 
 def stale_reviews(db: Connection) -> list[tuple[History | None, list[list[RedlineVersion]], str]]:
@@ -42,7 +44,7 @@ def stale_reviews(db: Connection) -> list[tuple[History | None, list[list[Redlin
         history = _marked_history(db, versions[-1])
         by_drawing.setdefault(history.id if history else name, (history, []))[1].append(versions)
     noted = {row.name: row.inputs for row in db.execute(select(reviews.c.name, reviews.c.inputs))}
-    with_inputs = ((history, marks, _inputs(history, marks)) for history, marks in by_drawing.values())
+    with_inputs = ((history, marks, _inputs(db, history, marks)) for history, marks in by_drawing.values())
     return [group for group in with_inputs if any(noted.get(versions[-1].name) != group[2] for versions in group[1])]
 
 

@@ -13,14 +13,13 @@ from sqlalchemy import delete, select
 
 from sxfvault import progress
 from sxfvault.errors import CancelledError, FormatError, IncompleteError, SxfError, from_os_error
-from sxfvault.formats.archive import base_name, drawing_start, is_archive
+from sxfvault.formats.archive import base_name, is_archive
 from sxfvault.formats.encoding import name_key
 from sxfvault.formats.folders import Found, Listing, Stamp, list_folder, offline, readable_name
-from sxfvault.formats.part21 import header_time, peek_header
+from sxfvault.formats.ordering import oldest_first
 from sxfvault.formats.reading import Companions, read_bytes, read_drawing, saf_name
 from sxfvault.language import Phrase
 from sxfvault.model.drawing import REPORT_AUTHOR, Drawing
-from sxfvault.model.naming import natural_order, official_name
 from sxfvault.model.redline_names import marked_drawing
 from sxfvault.vault.bundle import Bundle
 from sxfvault.vault.history import Revision
@@ -91,37 +90,6 @@ def scan(repository: Repository, *, full: bool = False, patience: Patience | Non
     return _Scan(repository, patience).run(full)
 
 
-def _arrival_order(found: Found) -> tuple[Any, ...]:
-    """Life cycle and revision character, then the time in the header, then the file's own."""
-    try:
-        with found.file.open("rb") as stream:
-            start = stream.read(4096)
-        saved = peek_header(drawing_start(found.file) if is_archive(start) else start).time
-        modified = found.file.stat().st_mtime_ns
-    except OSError:
-        saved, modified = "", 0
-    when = header_time(saved) or list(time.localtime(modified / 1e9)[:6])
-    official = official_name(found.path)
-    return official.rank if official else None, when, modified, natural_order(found.path), found.path
-
-
-def _in_order(files: list[Found]) -> list[Found]:
-    """Official names keep their order. An informal one goes before the first of them that was saved after it."""
-    if len(files) < 2:
-        return files
-    keys = {found.path: _arrival_order(found) for found in files}
-    official = sorted((found for found in files if keys[found.path][0]), key=lambda found: keys[found.path])
-    informal = sorted(
-        (found for found in files if not keys[found.path][0]), key=lambda found: keys[found.path][1:], reverse=True
-    )
-    ordered = []
-    for found in official:
-        while informal and keys[informal[-1].path][1] < keys[found.path][1]:
-            ordered.append(informal.pop())
-        ordered.append(found)
-    return ordered + informal[::-1]
-
-
 class _Scan:
     def __init__(self, repository: Repository, patience: Patience | None) -> None:
         self.repository, self.patience = repository, patience
@@ -134,7 +102,8 @@ class _Scan:
         listing = list_folder(self.repository.root, self.repository.folder)
         if listing.is_empty and self.present:
             raise offline(self.repository.root)  # an unmounted share looks like an empty folder
-        due = _in_order([found for found in listing.drawings.values() if self._is_due(found, full)])
+        by_file = {found.file: found for found in listing.drawings.values() if self._is_due(found, full)}
+        due = [by_file[file] for file in oldest_first(list(by_file))]
         for index, found in enumerate(due):
             progress.report(found.path, index / len(due))
             self._take(found)

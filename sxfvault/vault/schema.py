@@ -104,6 +104,7 @@ decisions = _table(
     _column("comment"),
     _column("minute"),
     *_signed(),
+    _column("sender"),
 )
 baselines = _table(
     "baselines", _key("name"), _column("seq", Integer), _column("revisions", JSON), _column("comment"), *_signed()

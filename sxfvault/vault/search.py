@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,22 +10,13 @@ from sqlalchemy import func, select
 
 from sxfvault.arrays import ints
 from sxfvault.formats.encoding import clean_text
-from sxfvault.model.attribution import attributed_elements, attributes_of
-from sxfvault.model.drawing import Drawing
 from sxfvault.model.naming import folded
+from sxfvault.search import Occurrence, occurrences
 from sxfvault.vault.features import get_symbols
 from sxfvault.vault.history import History, Revision, histories
 from sxfvault.vault.packing import unpack
 from sxfvault.vault.repository import Repository
 from sxfvault.vault.schema import snapshots, symbols
-
-
-class Occurrence(NamedTuple):
-    element: int | None  # None for the title block record
-    id: int
-    kind: str
-    text: str
-    attribute: tuple[str, ...] = ()
 
 
 class Hit(NamedTuple):
@@ -45,29 +35,6 @@ class Hit(NamedTuple):
                 for found in self.occurrences
             ],
         }
-
-
-def occurrences(drawing: Drawing, query: str) -> Iterator[Occurrence]:
-    """Full and half width, and letter case, do not matter."""
-    wanted = folded(clean_text(query))
-    matching = [
-        index for index, symbol in enumerate(drawing.symbols) if isinstance(symbol, str) and wanted in folded(symbol)
-    ]
-    for name, table in drawing.tables.items():
-        for row in np.flatnonzero(np.isin(table["text"], matching)).tolist() if "text" in table.kind.column else ():
-            yield Occurrence(drawing.starts[name] + row, int(table.ids[row]), name, drawing.symbols[table["text"][row]])
-    for element in attributed_elements(drawing):
-        for path, node in (pair for tree in attributes_of(drawing, element) for pair in tree.walk()):
-            if wanted in folded(node.value):
-                yield Occurrence(
-                    element, int(drawing.ids[element]), drawing.locate(element)[0].kind.name, node.value, path
-                )
-    if record := drawing.title_record:
-        yield from (
-            Occurrence(None, record.id, "drawing_attribute", text)
-            for text in record
-            if isinstance(text, str) and wanted in folded(text)
-        )
 
 
 def find_text(repository: Repository, query: str) -> list[Hit]:

@@ -64,6 +64,7 @@ class Signer:
         profile = self._profile() | {
             name: value.strip() for name, value in (("person", person), ("party", party)) if value
         }
+        self._person = None if person else self._person
         self.folder.mkdir(0o700, parents=True, exist_ok=True)
         write_atomically(self.folder / "profile.json", json.dumps(profile).encode())
 

@@ -61,7 +61,7 @@ class DrawingStatus:
         return [
             *[str(self.approvals)] * (self.approvals.state != "none"),
             *[tr(f"forked: {tips}", f"分岐あり: {tips}")] * self.history.is_forked,
-            *[tr(f"{self.open_items} red-line items open", f"朱書き未解決 {self.open_items} 件")]
+            *[tr(f"open red-line items: {self.open_items}", f"朱書き未解決 {self.open_items} 件")]
             * bool(self.open_items),
             *[tr("no file in the folder", "フォルダにファイルなし")] * (not self.history.present_paths),
         ]

@@ -48,6 +48,16 @@ class Verification:
     def ok(self) -> bool:
         return not self.faults
 
+    def __str__(self) -> str:
+        intact = tr(
+            f"Intact: {self.originals} originals, {self.entries} entries.",
+            f"異常なし: 原本 {self.originals} 件、記録 {self.entries} 件。",
+        )
+        return (
+            "\n".join(str(fault.message) for fault in self.faults)
+            or f"{intact}\n{tr('Head of the record', '最新記録のハッシュ値')}: {self.head}"
+        )
+
     def to_json(self) -> dict[str, Any]:
         problems = [{"subject": fault.subject, "message": str(fault.message)} for fault in self.faults]
         return {
