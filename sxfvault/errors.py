@@ -74,3 +74,20 @@ def from_os_error(error: OSError, file: object = None) -> SxfError:
         "Check the path, the disk and its free space.", "パスとディスクの状態、空き容量を確認してください。"
     )
     return SxfError(Phrase(f"{reason}.", f"読み書きに失敗しました（{reason}）。"), advice, name)
+
+
+def explained(error: BaseException) -> SxfError:
+    if isinstance(error, SxfError):
+        return error
+    if isinstance(error, OSError):
+        return from_os_error(error)
+    if isinstance(error, MemoryError):
+        return SxfError(
+            Phrase("There is not enough memory.", "メモリが足りません。"),
+            Phrase("Close other programs and try again.", "ほかのソフトを閉じてやり直してください。"),
+        )
+    cause = Phrase(f"sxfvault itself failed ({error!r}).", f"sxfvault の内部エラーです（{error!r}）。")
+    return SxfError(
+        cause,
+        Phrase("Please report it; SXFVAULT_DEBUG=1 shows where.", "SXFVAULT_DEBUG=1 で詳細を表示し、ご報告ください。"),
+    )

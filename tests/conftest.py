@@ -9,6 +9,8 @@ from hypothesis import HealthCheck, settings
 from sxfvault.cli.main import run
 from sxfvault.language import set_language
 
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
 SAMPLES = Path(__file__).resolve().parents[2] / "shared" / "samples"
 
 settings.register_profile(

@@ -29,18 +29,8 @@ def verify(invocation: typer.Context, as_json: Json = False) -> None:
         result = Verification(faults=[Fault("database", error.cause)])
     if as_json:
         print_json(result.to_json())
-    elif result.ok:
-        say(
-            tr(
-                f"Intact: {result.originals} originals, {result.entries} entries.",
-                f"異常なし: 原本 {result.originals} 件、記録 {result.entries} 件。",
-            ),
-            "good",
-        )
-        say(f"{tr('Head of the record', '記録の先端')}: {result.head}")
     else:
-        for fault in result.faults:
-            say(f"! {fault.message}", "bad")
+        say(result, "good" if result.ok else "bad")
     finish(has_findings=not result.ok)
 
 

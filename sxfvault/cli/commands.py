@@ -19,6 +19,7 @@ from sxfvault.cli import (
     demo,
     exchange,
     files,
+    gui,
     history,
     ingesting,
     redlines,
@@ -71,10 +72,10 @@ def _global_options(
         ),
     ] = False,
 ) -> None:
-    invocation.obj = Context(project, vault, by)
+    invocation.obj = Context(project, vault, by, lang is not None)
 
 
-for module in (demo, ingesting, history, comparing, checking, files, corrections, approvals, exchange, upkeep):
+for module in (demo, gui, ingesting, history, comparing, checking, files, corrections, approvals, exchange, upkeep):
     app.add_typer(module.commands)
 app.add_typer(redlines.commands, name="redline")
 app.add_typer(baselines.commands, name="baseline")

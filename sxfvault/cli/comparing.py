@@ -15,7 +15,7 @@ from sxfvault.language import tr
 
 if TYPE_CHECKING:
     from sxfvault.diff.deliveries import DeliveryDiff
-    from sxfvault.diff.values import Change, Diff, DiffOptions
+    from sxfvault.diff.values import Change, Diff
 
 commands = typer.Typer()
 
@@ -110,7 +110,9 @@ def diff(
         DiffOptions(tolerance, ignore_style, ignore_layers, tuple(exclude_layer or ())),
     )
     if context.path(old).is_dir() and context.path(new).is_dir():
-        present_deliveries(_compare_folders(context.path(old), context.path(new), options), reports, as_json=as_json)
+        from sxfvault.diff.deliveries import compare_folders
+
+        present_deliveries(compare_folders(context.path(old), context.path(new), options), reports, as_json=as_json)
     from sxfvault.diff.compare import compare
 
     result = compare(context.drawing(old), context.drawing(new), options)
@@ -138,14 +140,3 @@ def _conclude(result: Diff | DeliveryDiff, show: Callable[[], None], *, as_json:
     else:
         show()
     finish(has_findings=not result.identical or bool(result.problems))
-
-
-def _compare_folders(old: Path, new: Path, options: DiffOptions) -> DeliveryDiff:
-    from sxfvault.diff.deliveries import compare_deliveries
-    from sxfvault.formats.folders import drawing_files
-    from sxfvault.formats.reading import read_file
-
-    before, after = (
-        {path: partial(read_file, file) for path, file in drawing_files(folder).items()} for folder in (old, new)
-    )
-    return compare_deliveries(before, after, (str(old), str(new)), options)

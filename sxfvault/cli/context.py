@@ -41,6 +41,7 @@ class Context:
     project: Path | None = None
     vault: Path | None = None
     person: str | None = None
+    has_language: bool = False
     opened: Repository | None = None
 
     def repository(self, folder: Path | None = None, *, create: bool = False) -> Repository:

@@ -31,7 +31,7 @@ def whoami(
 ) -> None:
     from sxfvault.exchange.trust import whoami
 
-    me = whoami(context_of(invocation).repository(), name, party)
+    me = whoami(context_of(invocation).repository(create=bool(name or party)), name, party)
     if as_json:
         print_json(me)
         return
@@ -84,14 +84,7 @@ def print_sync(result: SyncResult) -> None:
         say(f"{tr('Received', '受領')}: {path}")
     for problem in result.problems:
         warn(problem.message)
-    waiting = tr(
-        f" {len(result.waiting)} packages have not arrived whole yet.",
-        f"到着待ちのパッケージ {len(result.waiting)} 件。",
-    )
-    say(
-        tr(f"{result.sent} sent, {result.received} received.", f"送付 {result.sent} 件、受領 {result.received} 件。")
-        + waiting * bool(result.waiting)
-    )
+    say(result)
 
 
 @commands.command(

@@ -40,7 +40,7 @@ def status(invocation: typer.Context, as_json: Json = False) -> None:
             d.title["number"],
             f"{d.history.current.number}/{len(d.history.revisions)}",
             local_time(d.history.current.time),
-            "; ".join(d.attention),
+            tr("; ", "、").join(d.attention),
         )
         for d in result.drawings
     )

@@ -7,8 +7,8 @@ import os
 import sys
 from typing import NoReturn
 
-from sxfvault.errors import SxfError, from_os_error
-from sxfvault.language import Phrase, set_language
+from sxfvault.errors import SxfError, explained
+from sxfvault.language import set_language
 
 _GLOBAL_OPTIONS = ("-C", "--vault", "--lang", "--by")
 
@@ -46,22 +46,5 @@ def run(arguments: list[str] | None = None) -> NoReturn:
     except Exception as error:
         if os.environ.get("SXFVAULT_DEBUG") and not isinstance(error, SxfError | OSError):
             raise
-        warn(_explained(error))
+        warn(explained(error))
     sys.exit(2)
-
-
-def _explained(error: Exception) -> SxfError:
-    if isinstance(error, SxfError):
-        return error
-    if isinstance(error, OSError):
-        return from_os_error(error)
-    if isinstance(error, MemoryError):
-        return SxfError(
-            Phrase("There is not enough memory.", "メモリが足りません。"),
-            Phrase("Close other programs and try again.", "ほかのソフトを閉じてやり直してください。"),
-        )
-    cause = Phrase(f"sxfvault itself failed ({error!r}).", f"sxfvault の内部エラーです（{error!r}）。")
-    return SxfError(
-        cause,
-        Phrase("Please report it; SXFVAULT_DEBUG=1 shows where.", "SXFVAULT_DEBUG=1 で詳細を表示し、ご報告ください。"),
-    )

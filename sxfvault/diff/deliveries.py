@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,13 +14,12 @@ from sxfvault.diff.compare import compare
 from sxfvault.diff.overlap import best_pairs, overlaps
 from sxfvault.diff.values import RESULTS, Change, Diff, DiffOptions
 from sxfvault.errors import CancelledError, SxfError
+from sxfvault.formats.folders import drawing_files
+from sxfvault.formats.reading import read_file
 from sxfvault.geometry.title_block import squeezed, title_block
 from sxfvault.identity.likeness import body_keys
 from sxfvault.language import Phrase
-from sxfvault.model.drawing import Drawing
 from sxfvault.model.naming import folded, name_family, stem_of
-
-Delivery = Mapping[str, Callable[[], Drawing]]  # by path within the folder
 
 _SAME_DRAWING = 0.5
 
@@ -106,12 +105,12 @@ class _Summary(NamedTuple):
     title: str
 
 
-def _summarise(delivery: Delivery, unreadable: list[Phrase]) -> list[_Summary]:
+def _summarise(delivery: dict[str, Path], unreadable: list[Phrase]) -> list[_Summary]:
     summaries = []
-    for done, (path, load) in enumerate(sorted(delivery.items())):
+    for done, (path, file) in enumerate(sorted(delivery.items())):
         progress.report(path, done / len(delivery))
         try:
-            drawing = load()
+            drawing = read_file(file)
             summaries.append(_Summary(path, body_keys(drawing), squeezed(title_block(drawing)["title"])))
         except CancelledError:
             raise
@@ -133,7 +132,8 @@ def _score(old: _Summary, new: _Summary, share: float) -> float:
     return 1 + share - 0.1 * is_retitled if share >= (0.8 if is_retitled else _SAME_DRAWING) else 0
 
 
-def compare_deliveries(old: Delivery, new: Delivery, names: tuple[str, str], options: DiffOptions) -> DeliveryDiff:
+def compare_folders(old_folder: Path, new_folder: Path, options: DiffOptions) -> DeliveryDiff:
+    old, new = drawing_files(old_folder), drawing_files(new_folder)
     unreadable: list[Phrase] = []
     olds, news = _summarise(old, unreadable), _summarise(new, unreadable)
     shares: dict[tuple[int, int], float] = {}
@@ -155,8 +155,15 @@ def compare_deliveries(old: Delivery, new: Delivery, names: tuple[str, str], opt
     )
     paired = best_pairs((olds[i].path, news[j].path) for i, j in ranked)
     pairs = [
-        DrawingPair(before, after, compare(old[before](), new[after](), options)) for before, after in paired.items()
+        DrawingPair(before, after, compare(read_file(old[before]), read_file(new[after]), options))
+        for before, after in paired.items()
     ]
     pairs += [DrawingPair(summary.path, None, None) for summary in olds if summary.path not in paired]
     pairs += [DrawingPair(None, summary.path, None) for summary in news if summary.path not in paired.values()]
-    return DeliveryDiff(*names, options, sorted(pairs, key=lambda pair: pair.new or pair.old or ""), unreadable)
+    return DeliveryDiff(
+        str(old_folder),
+        str(new_folder),
+        options,
+        sorted(pairs, key=lambda pair: pair.new or pair.old or ""),
+        unreadable,
+    )

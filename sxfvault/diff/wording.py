@@ -221,6 +221,16 @@ def describe(change: Change, diff: Diff) -> str:
     return f"{subject}: " + tr("; ", "、").join(parts)
 
 
+def value_rows(change: Change) -> Iterator[tuple[str, str, str]]:
+    """Name, old value and new value of everything that differs."""
+    for changed in change.parameters:
+        parameter = _parameter(change, changed)
+        yield str(parameter.label), value_text(parameter, changed.old, 6), value_text(parameter, changed.new, 6)
+    yield from (
+        (" / ".join(attribute.path), attribute.old or "", attribute.new or "") for attribute in change.attributes
+    )
+
+
 def details(change: Change) -> list[str]:
     return [
         *(f"[{changed.id}] {parameter_text(change, changed)}" for changed in change.parameters),

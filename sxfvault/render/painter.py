@@ -21,6 +21,8 @@ from sxfvault.render.view import BLACK, CLOUD, WHITE, Cloud, Overlay, View
 BASELINE = 0.12
 
 _THINNEST = 0.13
+_LEGIBLE_PIXELS = 2.5
+_SCREEN_PIXELS = 1300  # clouds on a screen are sized as in a picture this wide
 _STRESSED_WIDTH = 0.3
 _FORMER_DASHES = (1.2, 0.6)
 _TURNED_WHEN_VERTICAL = set("ー－―～…（）「」『』【】〔〕［］｛｝＝-~()[]=ｰ")
@@ -62,7 +64,8 @@ def legible(colour: str, background: Rgb) -> Rgb:
     return rgb
 
 
-def paint(view: View, canvas: Canvas, *, cull: bool = True) -> None:
+def paint(view: View, canvas: Canvas, *, cull: bool = True, pixel: float = 0) -> None:
+    """`pixel` is the size of one on a screen: text too small to read there is drawn as a stroke."""
     canvas.begin("sheet", 1)
     for left, bottom, right, top in view.sheets:
         edge = np.array([(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)], float)
@@ -72,11 +75,12 @@ def paint(view: View, canvas: Canvas, *, cull: bool = True) -> None:
     canvas.end()
     for overlay in view.overlays:
         canvas.begin(overlay.name, overlay.opacity)
-        paint_overlay(overlay, canvas, view.background, view.box if cull else None)
+        paint_overlay(overlay, canvas, view.background, view.box if cull else None, pixel)
         canvas.end()
     size = max(view.box[2] - view.box[0], view.box[3] - view.box[1]) if cull else max(view.sheets[0][2:])
     for cloud in view.clouds:
-        paint_cloud(cloud, canvas, size, view.background)
+        if not cull or touching(np.array([cloud.box]), view.box)[0]:
+            paint_cloud(cloud, canvas, _SCREEN_PIXELS * pixel or size, view.background)
 
 
 def paint_cloud(cloud: Cloud, canvas: Canvas, view_size: float, background: Rgb) -> None:
@@ -96,7 +100,7 @@ def paint_cloud(cloud: Cloud, canvas: Canvas, view_size: float, background: Rgb)
     canvas.end()
 
 
-def paint_overlay(overlay: Overlay, canvas: Canvas, background: Rgb, within: Box | None) -> None:
+def paint_overlay(overlay: Overlay, canvas: Canvas, background: Rgb, within: Box | None, pixel: float) -> None:
     scene, symbols = overlay.scene, overlay.scene.drawing.symbols
     shown = overlay.spots & (touching(scene.boxes, within) if within else np.isfinite(scene.boxes).all(axis=1))
 
@@ -113,7 +117,14 @@ def paint_overlay(overlay: Overlay, canvas: Canvas, background: Rgb, within: Box
             )
     for points, counts, pen in _stroke_batches(overlay, shown, background):
         canvas.strokes(points, counts, pen)
-    for text, frame, colour in text_runs(scene.texts.take(shown[scene.texts.spots]), symbols):
+    texts = scene.texts.take(shown[scene.texts.spots])
+    is_legible = np.linalg.norm(texts.frames[:, :, :2], axis=1).min(axis=1) >= _LEGIBLE_PIXELS * pixel
+    small = texts.take(~is_legible)
+    for symbol in np.unique(small.colours).tolist():
+        corners = small.corners[small.colours == symbol]
+        midlines = (corners[:, [0, 1]] + corners[:, [3, 2]]) / 2
+        canvas.strokes(midlines.reshape(-1, 2), np.full(len(corners), 2), Pen(colour_of(symbols[symbol]), pixel))
+    for text, frame, colour in text_runs(texts.take(is_legible), symbols):
         canvas.text(text, frame, colour_of(colour))
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -82,3 +83,17 @@ def view_of(drawing: Drawing, colour: Rgb | None = None, background: Rgb | None 
 
 def hex_colour(rgb: Rgb) -> str:
     return "#{:02x}{:02x}{:02x}".format(*rgb)
+
+
+def with_layers(view: View, switched: Mapping[str, bool]) -> View:
+    """With these layers turned on or off, whatever the drawing says."""
+    overlays = []
+    for overlay in view.overlays:
+        drawing, layers = overlay.scene.drawing, overlay.scene.drawing.layer_symbols[overlay.scene.elements]
+        on, off = (
+            np.isin(layers, [drawing.symbols.find(name) for name, state in switched.items() if state == wanted])
+            for wanted in (True, False)
+        )
+        revealed = on & overlay.scene.hidden & (overlay is view.overlays[0])
+        overlays.append(replace(overlay, spots=(overlay.spots | revealed) & ~off))
+    return replace(view, overlays=overlays)

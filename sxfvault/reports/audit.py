@@ -204,7 +204,10 @@ def audit_report(repository: Repository) -> Report:
         verdict=" / ".join(verdicts + [f"{gap} {gaps.count(gap)}" for gap in dict.fromkeys(gaps)]),
         tone="bad" if not checked.ok else "doubt" if gaps else "good",
         facts=[
-            (tr("Head of the record", "記録の先端"), f"#{entries[-1].seq}  {entries[-1].hash}" if entries else ""),
+            (
+                tr("Head of the record", "最新記録のハッシュ値"),
+                f"#{entries[-1].seq}  {entries[-1].hash}" if entries else "",
+            ),
             (tr("Signing keys", "署名鍵"), "\n".join(f"{fingerprint}  {name}" for fingerprint, name in keys.items())),
             (
                 tr("Verified", "検証"),
@@ -310,7 +313,7 @@ def audit_report(repository: Repository) -> Report:
         notes=[
             tr(
                 "File a copy of this report: the head of the record pins the whole history up to now.",
-                "この報告書を保管してください。記録の先端のハッシュが、現時点までの履歴全体を固定します。",
+                "この報告書を保管してください。最新記録のハッシュ値が、現時点までの履歴全体を固定します。",
             ),
             tr(
                 "Names and times are as each party's computer declared them. This supports "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
@@ -59,3 +60,19 @@ def change_legend() -> list[tuple[str, str]]:
         (hex_colour(RESULT_COLOURS["changed"]), tr("changed (before: pale)", "変更（変更前は淡色）")),
         (hex_colour(GREY), tr("unchanged", "変更なし")),
     ]
+
+
+def side_views(diff: Diff, changes: list[Change], overlaid: View) -> tuple[View, View]:
+    """Before and after, each with its own changes in colour and the clouds of the overlaid picture."""
+    views = []
+    for drawing, side in ((diff.old, "old_elements"), (diff.new, "new_elements")):
+        scene, overlays = scene_of(drawing), []
+        rest = ~scene.hidden
+        for name, colour in RESULT_COLOURS.items():
+            spots = spots_of(
+                scene, [element for change in changes if change.result == name for element in getattr(change, side)]
+            )
+            overlays.append(Overlay(name, scene, spots, colour, stressed=True))
+            rest = rest & ~spots
+        views.append(replace(overlaid, overlays=[Overlay("unchanged", scene, rest, GREY), *overlays]))
+    return views[0], views[1]

@@ -16,8 +16,8 @@ from sxfvault.language import tr
 from sxfvault.model.drawing import Box
 from sxfvault.redline.statuses import status_text
 from sxfvault.redline.verification import Verification
-from sxfvault.render.view import GREY, RED_LINE, RESULT_COLOURS, Cloud, Overlay, View, hex_colour, padded
-from sxfvault.reports.change_view import change_legend, change_view, places_of, spots_of
+from sxfvault.render.view import RED_LINE, Cloud, Overlay, View, hex_colour, padded
+from sxfvault.reports.change_view import change_legend, change_view, places_of, side_views
 from sxfvault.reports.changes import drawing_fact, option_facts, title_facts, where_text
 from sxfvault.reports.document import Cell, Column, Report, Row, Section, Tone
 
@@ -48,23 +48,9 @@ def verification_view(result: Verification) -> View:
 def _crops(result: Verification, changes: list[Change], box: Box | None, marks: list[int]) -> list[Cell]:
     if box is None:
         return ["", ""]
-    crops: list[Cell] = []
-    for drawing, side in ((result.diff.old, "old_elements"), (result.diff.new, "new_elements")):
-        scene, overlays = scene_of(drawing), []
-        rest = ~scene.hidden
-        for name, colour in RESULT_COLOURS.items():
-            spots = spots_of(
-                scene, [element for change in changes if change.result == name for element in getattr(change, side)]
-            )
-            overlays.append(Overlay(name, scene, spots, colour, stressed=True))
-            rest = rest & ~spots
-        layers = [
-            Overlay("unchanged", scene, rest, GREY),
-            *overlays,
-            replace(marks_overlay(result, marks), opacity=0.75),
-        ]
-        crops.append(View(box, [], layers).cropped(box, least=50))
-    return crops
+    marks_on_top = replace(marks_overlay(result, marks), opacity=0.75)
+    sides = side_views(result.diff, changes, View(box, [], []).cropped(box, least=50))
+    return [replace(view, overlays=[*view.overlays, marks_on_top]) for view in sides]
 
 
 def redline_report(result: Verification, decisions: Mapping[str, str] | None = None) -> Report:
@@ -145,10 +131,10 @@ def redline_report(result: Verification, decisions: Mapping[str, str] | None = N
                 tr("The red-line has no marks.", "朱書きに指示がありません。"),
             ),
             Section(
-                tr("Unrequested changes", "指示にない変更"),
+                tr("Unrequested changes", "指示外の変更"),
                 [number_column, *pictures, changes_column, Column(tr("Reason", "理由"), 22, is_verdict=True), *decided],
                 unrequested,
-                tr("Nothing else was touched.", "指示にない変更はありません。"),
+                tr("Nothing else was touched.", "指示外の変更はありません。"),
             ),
         ],
         view=verification_view(result),

@@ -1,0 +1,100 @@
+"""Starts the desktop program, and owns what outlives a window: the language and the tray icon."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QLibraryInfo, QObject, QTranslator
+from PySide6.QtWidgets import QApplication, QMenu, QSystemTrayIcon
+
+from sxfvault.errors import explained
+from sxfvault.language import current_language, set_language, tr
+from sxfvault.render.fonts import NO_FONT
+
+from .dialogs import settings
+from .theme import apply_theme, has_japanese_font, icon
+from .window import MainWindow
+
+
+class Desktop(QObject):
+    def __init__(self, vault: Path | None = None, person: str | None = None) -> None:
+        super().__init__()
+        self.vault, self.person = vault, person
+        self.translator = QTranslator(self)
+        self.tray = QSystemTrayIcon(icon(), self)
+        self.tray.setToolTip("sxfvault")
+        self.tray.activated.connect(
+            lambda reason: None if reason == QSystemTrayIcon.ActivationReason.Context else self.bring_back()
+        )
+        self.tray.messageClicked.connect(self.bring_back)
+        self._open_window()
+
+    def _open_window(self) -> None:
+        QApplication.removeTranslator(self.translator)
+        # Qt's own dialogs.
+        if self.translator.load(
+            f"qtbase_{current_language()}", QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath)
+        ):
+            QApplication.installTranslator(self.translator)
+        self.window = window = MainWindow(self.vault, self.person)
+        window.has_tray = QSystemTrayIcon.isSystemTrayAvailable()
+        window.language_wanted.connect(self.switch_language)
+        window.notified.connect(self.tray.showMessage)
+        window.hidden_to_tray.connect(
+            lambda: self.tray.showMessage("sxfvault", tr("Still watching the folder.", "フォルダの監視を続けます。"))
+        )
+        window.closed.connect(self._end)
+        self.menu = QMenu()
+        self.menu.addAction(tr("Open", "開く"), self.bring_back)
+        self.menu.addAction(tr("Quit", "終了"), window.quit)
+        self.tray.setContextMenu(self.menu)
+        self.tray.setVisible(window.has_tray)
+        window.show()
+
+    def _end(self) -> None:
+        self.tray.hide()
+        QApplication.exit()
+
+    def bring_back(self) -> None:
+        self.window.showNormal()
+        self.window.raise_()
+        self.window.activateWindow()
+
+    def switch_language(self, language: str) -> None:
+        """The window is made again, with the same project or files."""
+        settings().setValue("language", language)
+        former, paths = self.window, self.window.paths
+        self.vault = former.project.repository.folder if former.project else None
+        former.closed.disconnect(self._end)
+        former.quit()
+        former.deleteLater()
+        set_language("ja" if language == "ja" else "en")
+        self._open_window()
+        self.open(paths)
+
+    def open(self, paths: list[Path]) -> None:
+        if paths:
+            self.window.open_paths(paths)
+        if not has_japanese_font():
+            self.window.banner.warn(NO_FONT.en)  # in Japanese it could not be read
+
+
+def launch(
+    paths: list[Path], vault: Path | None = None, person: str | None = None, *, keep_language: bool = False
+) -> int:
+    # The UI thread must get its turn quickly while a worker computes.
+    sys.setswitchinterval(0.001)
+    application = QApplication(["sxfvault"])
+    application.setQuitOnLastWindowClosed(False)
+    apply_theme(application)
+    if not keep_language and (stored := settings().value("language")):
+        set_language("ja" if stored == "ja" else "en")
+    desktop = Desktop(vault, person)
+    sys.excepthook = lambda _, error, __: desktop.window.banner.warn(str(explained(error)))
+    desktop.open(paths)
+    return application.exec()
+
+
+def main() -> None:
+    sys.exit(launch([Path(argument) for argument in sys.argv[1:]]))

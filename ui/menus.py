@@ -1,0 +1,226 @@
+"""The window's menus and toolbar."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu, QToolBar, QToolButton
+
+from sxfvault.language import current_language, tr
+from sxfvault.vault.decisions import Ruling
+
+from .history_actions import HistoryActions
+from .vault_actions import VaultActions
+from .widgets import label
+
+if TYPE_CHECKING:
+    from .window import MainWindow
+
+
+class _Entry(NamedTuple):
+    name: str
+    text: str
+    run: Callable[..., object]
+    needs: str = ""  # a key of `MainWindow.abilities`
+    keys: str = ""
+    is_checked: bool | None = None
+
+
+class Menus:
+    def __init__(self, window: MainWindow) -> None:
+        self.window, self.history, self.vault = window, HistoryActions(window), VaultActions(window)
+        self.actions: dict[str, QAction] = {}
+        self._needs: dict[str, str] = {}
+        self._menu(tr("&File", "ファイル(&F)"), self._file())
+        self._menu(tr("&View", "表示(&V)"), self._view())
+        self._menu(tr("Red-&line", "朱書き(&L)"), self._marking())
+        revision = self._menu(tr("&Revision", "版(&R)"), self._revision())
+        self._menu(tr("&Project", "プロジェクト(&P)"), self._project())
+        reports = self._menu(tr("Rep&orts", "報告書(&O)"), self._reports())
+        self._menu("Language / 言語", self._languages())
+        tools = QActionGroup(window)
+        for name in ("select", "measure", "line", "circle", "text", "leader"):
+            tools.addAction(self.actions[name])
+        self.toolbar = self._toolbar(revision, reports)
+
+    def update(self, abilities: dict[str, bool]) -> None:
+        for name, action in self.actions.items():
+            action.setEnabled(abilities.get(self._needs[name], True))
+
+    def _menu(self, title: str, entries: list[_Entry | None]) -> QMenu:
+        menu = self.window.menuBar().addMenu(title)
+        for entry in entries:
+            if entry is None:
+                menu.addSeparator()
+                continue
+            action = self.actions[entry.name] = menu.addAction(entry.text)
+            action.setShortcuts([QKeySequence(keys) for keys in entry.keys.split()])
+            action.setToolTip(f"{entry.text.rstrip('…')}  {entry.keys}".strip())
+            action.setCheckable(entry.is_checked is not None)
+            action.setChecked(bool(entry.is_checked))
+            action.triggered.connect(lambda _=False, run=entry.run: run())
+            self._needs[entry.name] = entry.needs
+        return menu
+
+    def _toolbar(self, revision: QMenu, reports: QMenu) -> QToolBar:
+        bar = QToolBar(movable=False)
+        bar.toggleViewAction().setVisible(False)
+        for group in (
+            ("previous", "next"),
+            ("select", "measure", "fit", "sides", "dark"),
+            ("line", "circle", "text", "leader", "undo", "save"),
+        ):
+            if "line" in group:
+                bar.addWidget(label(tr("Red-line:", "朱書き:"), "hint", wrap=False))
+            bar.addActions([self.actions[name] for name in group])
+            bar.addSeparator()
+        for text, menu in ((tr("Revision ▾", "承認・版の操作 ▾"), revision), (tr("Reports ▾", "報告書 ▾"), reports)):
+            opener = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+            opener.setText(text)
+            opener.setMenu(menu)
+            bar.addWidget(opener)
+        bar.addAction(self.actions["sync"])
+        return bar
+
+    def _file(self) -> list[_Entry | None]:
+        window, exports = self.window, self.window.exports
+        return [
+            _Entry(
+                "folder",
+                tr("Open a project folder…", "工事フォルダを開く…"),
+                window.start.ask_for_folder,
+                keys="Ctrl+Shift+O",
+            ),
+            _Entry(
+                "files",
+                tr("Open or compare drawings…", "図面を開く・比較する…"),
+                window.start.ask_for_files,
+                keys="Ctrl+O",
+            ),
+            _Entry("start", tr("Close, and go to the start", "閉じて最初の画面へ"), window.go_to_start, keys="Ctrl+W"),
+            None,
+            _Entry("convert", tr("Convert…", "形式を変換…"), exports.convert, "content"),
+            _Entry("pdf", tr("Save as PDF…", "PDF に保存…"), exports.save_pdf, "content"),
+            _Entry("print", tr("Print…", "印刷…"), exports.print, "content", "Ctrl+P"),
+            None,
+            _Entry("quit", tr("Quit", "終了"), window.quit, keys="Ctrl+Q"),
+        ]
+
+    def _view(self) -> list[_Entry | None]:
+        window, stage = self.window, self.window.stage
+        return [
+            _Entry("previous", tr("‹ Previous", "‹ 前へ"), partial(window.step, -1), "content", "F7"),
+            _Entry("next", tr("Next ›", "次へ ›"), partial(window.step, 1), "content", "F8"),
+            None,
+            _Entry("fit", tr("Fit", "全体表示"), stage.canvas.fit, "content", "Ctrl+0"),
+            _Entry("in", tr("Zoom in", "拡大"), partial(stage.canvas.zoom, 1.5), "content", "Ctrl++ Ctrl+="),
+            _Entry("out", tr("Zoom out", "縮小"), partial(stage.canvas.zoom, 1 / 1.5), "content", "Ctrl+-"),
+            _Entry("sides", tr("Side by side", "左右に並べる"), window.apply_view_options, "diff", "Ctrl+D", False),
+            _Entry(
+                "plain",
+                tr("The drawing's own colours, without comparing", "比較せず図面の色で表示"),
+                window.apply_view_options,
+                "diff",
+                "Ctrl+E",
+                False,
+            ),
+            _Entry("dark", tr("Black background", "黒背景"), window.apply_view_options, "content", "Ctrl+B", False),
+            _Entry("guide", tr("Guide map", "案内図"), window.apply_view_options, "content", "", True),
+            None,
+            _Entry("select", tr("Select", "選択"), partial(stage.set_tool, ""), "content", "Ctrl+1", True),
+            _Entry("measure", tr("Measure", "計測"), partial(stage.set_tool, "measure"), "content", "Ctrl+2", False),
+            _Entry("find", tr("Search", "検索"), window.begin_search, "content", "Ctrl+F"),
+        ]
+
+    def _marking(self) -> list[_Entry | None]:
+        stage = self.window.stage
+        tools = {
+            "line": tr("Line", "線"),
+            "circle": tr("Circle", "円"),
+            "text": tr("Text", "文字"),
+            "leader": tr("Leader", "引出し線"),
+        }
+        return [
+            *(
+                _Entry(name, text, partial(stage.set_tool, name), "content", f"Ctrl+{key}", False)
+                for key, (name, text) in enumerate(tools.items(), 3)
+            ),
+            None,
+            _Entry("undo", tr("Undo", "元に戻す"), stage.marking.history.undo, "marks", "Ctrl+Z"),
+            _Entry("redo", tr("Redo", "やり直し"), stage.marking.history.redo, "content", "Ctrl+Y"),
+            _Entry("save", tr("Save red-line", "朱書きを保存"), self.window.exports.save_marks, "marks", "Ctrl+S"),
+        ]
+
+    def _revision(self) -> list[_Entry | None]:
+        history = self.history
+        rulings: dict[Ruling, str] = {
+            "reason": tr("Give a reason", "変更理由を記録"),
+            "reviewed": tr("Mark as reviewed", "照査済にする"),
+            "approved": tr("Approve", "承認"),
+            "rejected": tr("Reject", "差戻し"),
+        }
+        return [
+            *(
+                _Entry(verdict, text + "…", partial(history.rule, verdict, text), "revision")
+                for verdict, text in rulings.items()
+            ),
+            None,
+            _Entry("issue", tr("Issue to the other party…", "相手方に発行…"), history.issue, "revision"),
+            _Entry("restore", tr("Restore the original files…", "原本を書き出す…"), history.restore, "revision"),
+            None,
+            _Entry("link", tr("Link with another drawing…", "ほかの図面と結合…"), history.link, "revision"),
+            _Entry("split", tr("Split off as another drawing…", "別の図面として分離…"), history.split, "revision"),
+            _Entry(
+                "choose", tr("Settle the fork with this revision…", "この版で分岐を解消…"), history.choose, "revision"
+            ),
+        ]
+
+    def _project(self) -> list[_Entry | None]:
+        history, vault = self.history, self.vault
+        entries = (
+            ("baseline", tr("New baseline…", "ベースラインを作成…"), history.create_baseline),
+            ("baselines", tr("Compare baselines…", "ベースラインを比較…"), history.compare_baselines),
+            ("restore-baseline", tr("Restore a baseline…", "ベースラインを書き出す…"), history.restore_baseline),
+            None,
+            ("sync", tr("Sync", "同期"), vault.sync),
+            ("exchange", tr("Exchange folder…", "交換用フォルダ…"), vault.choose_exchange),
+            ("pack", tr("Make a package to mail…", "メール用パッケージを作成…"), vault.pack),
+            ("receive", tr("Receive a package…", "パッケージを受領…"), vault.receive),
+            ("profile", tr("Your name and key…", "氏名と鍵…"), vault.profile),
+            ("trust", tr("Trust a party…", "相手方の鍵を確認…"), vault.trust),
+            None,
+            ("identify", tr("Which revision is this file?…", "ファイルの版を調べる…"), history.identify),
+            (
+                "unreadable",
+                tr("Restore an unreadable file…", "読取不能ファイルを書き出す…"),
+                history.restore_unreadable,
+            ),
+            ("rescan", tr("Read every file again", "全ファイルを読み直す"), vault.rescan),
+            ("verify", tr("Verify the vault", "保管庫を検証"), vault.verify),
+            ("backup", tr("Back up…", "バックアップ…"), vault.backup),
+        )
+        return [entry and _Entry(*entry, "project") for entry in entries]
+
+    def _reports(self) -> list[_Entry | None]:
+        exports = self.window.exports
+        return [
+            _Entry("change-report", tr("Change report…", "変更報告書…"), exports.change_report, "diff"),
+            _Entry("redline-report", tr("Red-line check…", "朱書き照合結果…"), exports.redline_report, "verification"),
+            _Entry("check-report", tr("Drafting check…", "製図基準チェック結果…"), exports.check_report, "content"),
+            _Entry("audit-report", tr("Audit trail…", "監査証跡…"), exports.audit_report, "project"),
+            None,
+            _Entry(
+                "folder-check", tr("Check a delivery folder…", "納品フォルダをチェック…"), exports.folder_check_report
+            ),
+            _Entry("folder-diff", tr("Compare two folders…", "2 つのフォルダを比較…"), exports.folder_diff_report),
+        ]
+
+    def _languages(self) -> list[_Entry | None]:
+        names = {"ja": "日本語", "en": "English"}
+        return [
+            _Entry(code, name, partial(self.window.language_wanted.emit, code), is_checked=code == current_language())
+            for code, name in names.items()
+        ]

@@ -1,0 +1,82 @@
+"""The first screen: a folder, a recent project, drawings, or the sample."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QWidget
+
+from sxfvault.language import tr
+
+from .cards import Card, CardList
+from .dialogs import choose_files, choose_folder, settings
+from .widgets import button, column, holding, label, row
+
+_MOST_RECENT = 8
+
+
+def recent_projects() -> list[Path]:
+    return [Path(line) for line in str(settings().value("recent", "")).splitlines()]
+
+
+def remember_project(root: Path) -> None:
+    settings().setValue("recent", "\n".join(map(str, list(dict.fromkeys([root, *recent_projects()]))[:_MOST_RECENT])))
+
+
+class StartPage(QWidget):
+    def __init__(self, open_paths: Callable[[list[Path]], None], try_sample: Callable[[], None]) -> None:
+        super().__init__()
+        self.open_paths = open_paths
+        self.folder = button(tr("Choose a project folder…", "工事フォルダを選ぶ…"), self.ask_for_folder, primary=True)
+        self.files = button(tr("Open drawings…", "図面を開く…"), self.ask_for_files)
+        self.sample = button(tr("Try the sample", "サンプルを試す"), try_sample)
+        self.recent_heading, self.recent = label(tr("Recent projects", "最近のプロジェクト"), "heading"), CardList()
+        self.recent.setMaximumHeight(200)
+        self.recent.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.recent.clicked.connect(lambda index: open_paths([self.recent.items[index.row()]]))
+        self.recent.activated.connect(lambda index: open_paths([self.recent.items[index.row()]]))
+        texts = (
+            label("sxfvault", "title"),
+            label(
+                tr(
+                    "Keeps every revision of your SXF drawings, and says what changed.",
+                    "SXF 図面のすべての版を保管し、何が変わったかを示します。",
+                ),
+                "hint",
+            ),
+            label(tr("Drop a folder or drawings here", "フォルダか図面をここにドロップ"), "heading"),
+            label(
+                tr(
+                    "A folder is watched. One drawing is viewed; two are compared.",
+                    "フォルダは監視、図面 1 つは表示、2 つなら比較します。",
+                ),
+                "hint",
+            ),
+        )
+        for text in texts:
+            text.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        drop = QFrame()
+        drop.setProperty("role", "drop")
+        drop.setLayout(
+            column(*texts[2:], row(None, self.folder, self.files, self.sample, None, margin=14, spacing=10), margin=36)
+        )
+        middle = holding(
+            column(None, *texts[:2], row(drop, margin=0), self.recent_heading, self.recent, None, spacing=12)
+        )
+        middle.setFixedWidth(680)
+        self.setLayout(row(None, middle, None))
+
+    def showEvent(self, event: object) -> None:
+        self.recent.fill(recent_projects(), lambda path: Card(path.name, (str(path),)))
+        self.recent.setFixedHeight(
+            min(200, self.recent.sizeHintForRow(0) * len(self.recent.items) + 2) if self.recent.items else 0
+        )
+        self.recent_heading.setVisible(bool(self.recent.items))
+
+    def ask_for_folder(self) -> None:
+        choose_folder(self.window(), tr("Project folder", "工事フォルダ"), lambda folder: self.open_paths([folder]))
+
+    def ask_for_files(self) -> None:
+        choose_files(self.window(), tr("One drawing, or two to compare", "図面（2 つ選ぶと比較）"), self.open_paths)

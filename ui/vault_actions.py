@@ -1,0 +1,138 @@
+"""The exchange with the other party, and the care of the vault."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sxfvault.exchange.sync import SyncResult, pack, sync
+from sxfvault.exchange.trust import trust, whoami
+from sxfvault.language import tr
+from sxfvault.vault.maintenance import backup
+from sxfvault.vault.scan import scan
+from sxfvault.vault.verification import Verification, verify
+
+from .dialogs import Field, ask, choose_files, choose_folder, choose_target, settings
+from .project import Project
+
+if TYPE_CHECKING:
+    from .window import MainWindow
+
+
+def exchange_setting(project: Project) -> str:
+    return f"exchange/{project.repository.settings['id']}"
+
+
+class VaultActions:
+    def __init__(self, window: MainWindow) -> None:
+        self.window = window
+
+    @property
+    def project(self) -> Project:
+        assert self.window.project
+        return self.window.project
+
+    def profile(self) -> None:
+        def show(me: dict[str, Any]) -> None:
+            explanation = (
+                tr(
+                    "Read this fingerprint to the other party, by telephone or in person:",
+                    "この鍵の指紋を、電話か対面で相手方に伝えてください:",
+                )
+                + f"\n\n{me['fingerprint']}"
+            )
+            explanation += "".join(
+                f"\n\n{tr('Trusted', '確認済み')}: {other['name']} {other['fingerprint']}" for other in me["trusted"]
+            )
+            fields = [
+                Field(tr("Your name", "氏名"), me["person"], is_required=True),
+                Field(tr("Party (発注者, 受注者)", "立場（発注者、受注者）"), me["party"]),
+            ]
+            ask(
+                self.window,
+                tr("Your name and key", "氏名と鍵"),
+                explanation,
+                fields,
+                lambda *given: self.project.change("", lambda vault: whoami(vault, *given)),
+                tr("Save", "保存"),
+            )
+
+        self.project.change("", whoami, show)
+
+    def trust(self, claimed: str = "", then_sync: Path | None = None) -> None:
+        explanation = tr(
+            f"Packages have come from someone who claims to be {claimed}.\n",
+            f"「{claimed}」を名乗る相手からパッケージが届いています。\n",
+        ) * bool(claimed)
+        explanation += tr(
+            "Have them read out their key's fingerprint, by telephone or in person, and type it here.",
+            "電話か対面で鍵の指紋を読み上げてもらい、入力してください。",
+        )
+        fields = [Field(tr("Name", "相手の名前"), claimed), Field(tr("Fingerprint", "鍵の指紋"), is_required=True)]
+
+        def record(name: str, fingerprint: str) -> None:
+            self.project.change(
+                tr("Recording", "記録中"),
+                lambda vault: trust(vault, fingerprint, name),
+                lambda _: self._sync_with(then_sync) if then_sync else None,
+            )
+
+        ask(self.window, tr("Trust a party", "相手方の鍵を確認"), explanation, fields, record, tr("Trust", "信頼する"))
+
+    def sync(self) -> None:
+        if folder := self.project.watcher.exchange:
+            self._sync_with(folder)
+        else:
+            self.choose_exchange()
+
+    def choose_exchange(self) -> None:
+        def use(folder: Path) -> None:
+            settings().setValue(exchange_setting(self.project), str(folder))
+            self.project.watcher.exchange = folder
+            self._sync_with(folder)
+
+        choose_folder(self.window, tr("The folder shared with the other party", "相手方と共有する交換用フォルダ"), use)
+
+    def receive(self) -> None:
+        choose_files(
+            self.window,
+            tr("The package that was mailed", "メールで届いたパッケージ"),
+            lambda paths: list(map(self._sync_with, paths)),
+            "*.zip",
+        )
+
+    def _sync_with(self, place: Path) -> None:
+        def show(result: SyncResult) -> None:
+            refused = [str(problem.message) for problem in result.problems if problem.path[:39] not in result.strangers]
+            (self.window.banner.warn if refused else self.window.banner.tell)("\n".join([*refused, str(result)]))
+            for claimed in list(result.strangers.values())[:1]:
+                self.trust(claimed, place)
+
+        self.project.change(tr("Syncing", "同期中"), lambda vault: sync(vault, place), show)
+
+    def pack(self) -> None:
+        def write(target: Path) -> None:
+            self.project.change(
+                tr("Packing", "パッケージを作成中"),
+                lambda vault: pack(vault, target),
+                lambda _: self.window.tell_written([target]),
+            )
+
+        choose_target(self.window, tr("Package to mail", "メール用パッケージ"), tr("package", "送付"), ["zip"], write)
+
+    def verify(self) -> None:
+        def show(result: Verification) -> None:
+            (self.window.banner.tell if result.ok else self.window.banner.warn)(str(result))
+
+        self.project.change(tr("Verifying", "検証中"), verify, show)
+
+    def rescan(self) -> None:
+        self.project.change(tr("Scanning", "スキャン中"), lambda vault: scan(vault, full=True))
+
+    def backup(self) -> None:
+        def write(folder: Path) -> None:
+            self.project.change(
+                tr("Backing up", "バックアップ中"), lambda vault: [backup(vault, folder)], self.window.tell_written
+            )
+
+        choose_folder(self.window, tr("An empty folder for the backup", "バックアップ先の空のフォルダ"), write)
