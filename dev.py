@@ -3,6 +3,7 @@
 python dev.py demo [DIR]   play the sample project
 python dev.py test [ARGS]  run the tests
 python dev.py lint         run ruff, mypy and import-linter
+python dev.py bench [ARGS] run the benchmarks
 python dev.py run ARGS     run any sxfvault command
 """
 
@@ -43,6 +44,7 @@ def main(command: str = "", *arguments: str) -> int:
         return subprocess.call([PYTHON, "-m", "sxfvault", *["demo"] * (command == "demo"), *arguments])
     steps = {
         "test": [[PYTHON, "-m", "pytest", "-n", "auto", *arguments]],
+        "bench": [[PYTHON, "-m", "benchmarks", *arguments]],
         "lint": [
             [PYTHON, "-m", "ruff", "check"],
             [PYTHON, "-m", "ruff", "format", "--check"],

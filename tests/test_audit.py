@@ -86,7 +86,7 @@ def test_removing_a_row_is_caught(vault, name):
         ("UPDATE revisions SET logical_change = 0 WHERE number = 5", "C0SS0011.SFC@5 is altered"),
         (
             "INSERT INTO decisions SELECT 'x', seq, target, subject, verdict, comment, "
-            "minute, time, person, party FROM decisions LIMIT 1",
+            "minute, time, person, party, sender FROM decisions LIMIT 1",
             "not in the record",
         ),
     ],

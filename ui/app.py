@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 from pathlib import Path
 
@@ -80,20 +81,26 @@ class Desktop(QObject):
             self.window.banner.warn(NO_FONT.en)  # in Japanese it could not be read
 
 
+def application() -> QApplication:
+    # The UI thread must get its turn quickly while a worker computes.
+    sys.setswitchinterval(0.001)
+    gc.set_threshold(200_000)  # a collection in a worker stops the UI thread too
+    program = QApplication(["sxfvault"])
+    program.setQuitOnLastWindowClosed(False)
+    apply_theme(program)
+    return program
+
+
 def launch(
     paths: list[Path], vault: Path | None = None, person: str | None = None, *, keep_language: bool = False
 ) -> int:
-    # The UI thread must get its turn quickly while a worker computes.
-    sys.setswitchinterval(0.001)
-    application = QApplication(["sxfvault"])
-    application.setQuitOnLastWindowClosed(False)
-    apply_theme(application)
+    program = application()
     if not keep_language and (stored := settings().value("language")):
         set_language("ja" if stored == "ja" else "en")
     desktop = Desktop(vault, person)
     sys.excepthook = lambda _, error, __: desktop.window.banner.warn(str(explained(error)))
     desktop.open(paths)
-    return application.exec()
+    return program.exec()
 
 
 def main() -> None:

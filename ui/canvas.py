@@ -73,8 +73,12 @@ class Canvas(QWidget):
         self.setMinimumSize(160, 160)
 
     @property
+    def has_picture(self) -> bool:
+        return self._sharp is not None
+
+    @property
     def is_sharp(self) -> bool:
-        return self._sharp is not None and self.renderer.is_idle and not self._rest.isActive()
+        return self.has_picture and self.renderer.is_idle and not self._rest.isActive()
 
     def show_view(self, view: View | None, *, keep_camera: bool = False) -> None:
         self.view = view

@@ -19,6 +19,7 @@ from sxfvault.language import Phrase
 from sxfvault.model.drawing import Drawing
 from sxfvault.model.naming import folded, stem_of
 from sxfvault.model.redline_names import marked_drawing
+from sxfvault.parallel import read_files
 from sxfvault.redline.writing import drawing_beside
 from sxfvault.render.view import GREY, RED_LINE, Overlay, View, view_of
 from sxfvault.reports.change_view import change_view, side_views
@@ -100,7 +101,7 @@ def of_files(paths: list[Path]) -> Content:
             ),
         )
     if not redlines:
-        content = _one(read_file(drawings[0])) if len(drawings) == 1 else _two(*map(read_file, drawings))
+        content = _one(read_file(drawings[0])) if len(drawings) == 1 else _two(*read_files(*drawings))
         content.file = drawings[-1]
         return content
     named = [

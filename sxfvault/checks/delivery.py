@@ -24,6 +24,7 @@ from sxfvault.language import Phrase, tr
 from sxfvault.model.attributes import AttributeFile
 from sxfvault.model.drawing import Drawing
 from sxfvault.model.naming import folded
+from sxfvault.parallel import in_turns, is_worth_sharing
 
 _LIST_FOLDERS = ("DRAWING", "DRAWINGS", "DRAWINGF")
 # Only this tag's spelling is known, not the nesting, so the list is searched and not parsed.
@@ -50,6 +51,17 @@ def check_file(path: Path, profile: Profile, *, in_delivery: bool = False) -> Fi
     )
 
 
+def _check_delivered(path: Path, profile: Profile, in_delivery: bool, keep_drawing: bool) -> FileResult:
+    try:
+        result = check_file(path, profile, in_delivery=in_delivery)
+    except CancelledError:
+        raise
+    except SxfError as error:
+        return FileResult(str(path), [CheckResult("readable", [Finding(str(error), str(error.advice or ""))])])
+    result.drawing = result.drawing if keep_drawing else None
+    return result
+
+
 def check_folder(folder: Path, profile: Profile, *, keep_drawings: bool = False) -> list[FileResult]:
     paths, results = list(drawing_files(folder).values()), []
     lists = _drawing_lists(folder, paths)
@@ -59,17 +71,10 @@ def check_folder(folder: Path, profile: Profile, *, keep_drawings: bool = False)
             Phrase("Check the name.", "名前を確認してください。"),
             str(folder),
         )
-    for done, path in enumerate(paths):
-        progress.report(path.name, done / len(paths))
-        try:
-            results.append(check_file(path, profile, in_delivery=any(above in lists for above in path.parents)))
-            results[-1].drawing = results[-1].drawing if keep_drawings else None
-        except CancelledError:
-            raise
-        except SxfError as error:
-            results.append(
-                FileResult(str(path), [CheckResult("readable", [Finding(str(error), str(error.advice or ""))])])
-            )
+    calls = [(path, profile, any(above in lists for above in path.parents), keep_drawings) for path in paths]
+    for result in in_turns(f"{__name__}:_check_delivered", calls, shared=is_worth_sharing(paths)):
+        results.append(result)
+        progress.report(result.path, len(results) / len(paths))
     for place, file in lists.items():
         own = [path for path in paths if next((above for above in path.parents if above in lists), None) == place]
         results.append(FileResult(str(file), [judged("drawing-list", _list_findings(file, own), profile, file.name)]))

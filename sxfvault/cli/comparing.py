@@ -103,19 +103,19 @@ def diff(
     ] = None,
     as_json: Json = False,
 ) -> None:
+    context = context_of(invocation)
+    are_folders = context.path(old).is_dir() and context.path(new).is_dir()
+    drawings = [] if are_folders else context.drawings(old, new)
     from sxfvault.diff.values import DiffOptions
 
-    context, options = (
-        context_of(invocation),
-        DiffOptions(tolerance, ignore_style, ignore_layers, tuple(exclude_layer or ())),
-    )
-    if context.path(old).is_dir() and context.path(new).is_dir():
+    options = DiffOptions(tolerance, ignore_style, ignore_layers, tuple(exclude_layer or ()))
+    if are_folders:
         from sxfvault.diff.deliveries import compare_folders
 
         present_deliveries(compare_folders(context.path(old), context.path(new), options), reports, as_json=as_json)
     from sxfvault.diff.compare import compare
 
-    result = compare(context.drawing(old), context.drawing(new), options)
+    result = compare(drawings[0], drawings[1], options)
     for target in reports or ():
         from sxfvault.reports.changes import write_change_report
 

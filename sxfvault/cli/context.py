@@ -75,6 +75,13 @@ class Context:
 
         return read_file(self.path(typed))
 
+    def drawings(self, *typed: str) -> list[Drawing]:
+        from sxfvault.parallel import read_files
+
+        return (
+            list(map(self.drawing, typed)) if any(map(self.is_revision, typed)) else read_files(*map(self.path, typed))
+        )
+
 
 def context_of(invocation: typer.Context) -> Context:
     return invocation.ensure_object(Context)

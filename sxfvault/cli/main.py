@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import sys
@@ -30,6 +31,8 @@ def _rearranged(arguments: list[str]) -> list[str]:
 def run(arguments: list[str] | None = None) -> NoReturn:
     # NumPy's threads only cost time here: no matrix is larger than 3 by 3.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and large diffs make many objects and no cycles; the default looks for some after every 700.
+    gc.set_threshold(200_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a CP932 console cannot show every character

@@ -19,7 +19,9 @@ from sxfvault.formats.reading import read_file
 from sxfvault.geometry.title_block import squeezed, title_block
 from sxfvault.identity.likeness import body_keys
 from sxfvault.language import Phrase
+from sxfvault.model.drawing import Drawing
 from sxfvault.model.naming import folded, name_family, stem_of
+from sxfvault.parallel import in_turns, is_worth_sharing
 
 _SAME_DRAWING = 0.5
 
@@ -103,20 +105,35 @@ class _Summary(NamedTuple):
     path: str
     body: Keys
     title: str
+    drawing: Drawing
 
 
-def _summarise(delivery: dict[str, Path], unreadable: list[Phrase]) -> list[_Summary]:
-    summaries = []
-    for done, (path, file) in enumerate(sorted(delivery.items())):
-        progress.report(path, done / len(delivery))
-        try:
-            drawing = read_file(file)
-            summaries.append(_Summary(path, body_keys(drawing), squeezed(title_block(drawing)["title"])))
-        except CancelledError:
-            raise
-        except SxfError as error:
-            unreadable.append(error.phrase)
-    return summaries
+def _read(file: Path) -> Drawing | Phrase:
+    try:
+        return read_file(file)
+    except CancelledError:
+        raise
+    except SxfError as error:
+        return error.phrase
+
+
+def _summarise(deliveries: list[dict[str, Path]], unreadable: list[Phrase]) -> list[list[_Summary]]:
+    sides: list[list[_Summary]] = [[] for _ in deliveries]
+    files = [
+        (side, path, file)
+        for side, found in zip(sides, deliveries, strict=True)
+        for path, file in sorted(found.items())
+    ]
+    read = in_turns(
+        f"{__name__}:_read", [file[2:] for file in files], shared=is_worth_sharing(file[2] for file in files)
+    )
+    for done, ((side, path, _), drawing) in enumerate(zip(files, read, strict=True)):
+        progress.report(path, done / len(files))
+        if isinstance(drawing, Phrase):
+            unreadable.append(drawing)
+        else:
+            side.append(_Summary(path, body_keys(drawing), squeezed(title_block(drawing)["title"]), drawing))
+    return sides
 
 
 def _score(old: _Summary, new: _Summary, share: float) -> float:
@@ -133,9 +150,9 @@ def _score(old: _Summary, new: _Summary, share: float) -> float:
 
 
 def compare_folders(old_folder: Path, new_folder: Path, options: DiffOptions) -> DeliveryDiff:
-    old, new = drawing_files(old_folder), drawing_files(new_folder)
     unreadable: list[Phrase] = []
-    olds, news = _summarise(old, unreadable), _summarise(new, unreadable)
+    olds, news = _summarise([drawing_files(old_folder), drawing_files(new_folder)], unreadable)
+    old, new = ({summary.path: summary.drawing for summary in side} for side in (olds, news))
     shares: dict[tuple[int, int], float] = {}
     if olds and news:
         keys = [
@@ -154,10 +171,7 @@ def compare_folders(old_folder: Path, new_folder: Path, options: DiffOptions) ->
         filter(scores.get, scores), key=lambda pair: (-scores[pair], sorted((olds[pair[0]].path, news[pair[1]].path)))
     )
     paired = best_pairs((olds[i].path, news[j].path) for i, j in ranked)
-    pairs = [
-        DrawingPair(before, after, compare(read_file(old[before]), read_file(new[after]), options))
-        for before, after in paired.items()
-    ]
+    pairs = [DrawingPair(before, after, compare(old[before], new[after], options)) for before, after in paired.items()]
     pairs += [DrawingPair(summary.path, None, None) for summary in olds if summary.path not in paired]
     pairs += [DrawingPair(None, summary.path, None) for summary in news if summary.path not in paired.values()]
     return DeliveryDiff(

@@ -18,7 +18,7 @@ from sxfvault.model.table import Table
 
 _SYMBOL_SIZE_ON_PAPER = 10
 _TEXT_SIZE_IN_HEIGHTS = 4.8
-_SHAPE_GRID = 0.0101
+_SHAPE_GRID = 0.01010317293  # no decimal length falls on a step, where rounding noise would decide
 
 
 @dataclass(eq=False)
@@ -79,5 +79,5 @@ def outlines_of(rows: Rows) -> Outlines:
         centres,
         sizes,
         np.column_stack([centres, form]),
-        mix(*(np.round(form / _SHAPE_GRID) + 0.0).T, *discrete.T),
+        mix(*np.floor(form / _SHAPE_GRID + 0.5).T, *discrete.T),
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -22,6 +23,7 @@ BASELINE = 0.12
 
 _THINNEST = 0.13
 _LEGIBLE_PIXELS = 2.5
+_CROWD_OF_TEXTS = 5000  # on one screen; then only those that can really be read are drawn
 _SCREEN_PIXELS = 1300  # clouds on a screen are sized as in a picture this wide
 _STRESSED_WIDTH = 0.3
 _FORMER_DASHES = (1.2, 0.6)
@@ -54,6 +56,7 @@ def lightness(rgb: Rgb) -> float:
     return (0.299 * rgb[0] + 0.587 * rgb[1] + 0.114 * rgb[2]) / 255
 
 
+@lru_cache(maxsize=1024)
 def legible(colour: str, background: Rgb) -> Rgb:
     """Drawings are made for a black or a white screen; on the other one, white and black change places."""
     rgb, contrary = rgb_of(colour), BLACK if lightness(background) > 0.5 else WHITE
@@ -118,7 +121,10 @@ def paint_overlay(overlay: Overlay, canvas: Canvas, background: Rgb, within: Box
     for points, counts, pen in _stroke_batches(overlay, shown, background):
         canvas.strokes(points, counts, pen)
     texts = scene.texts.take(shown[scene.texts.spots])
-    is_legible = np.linalg.norm(texts.frames[:, :, :2], axis=1).min(axis=1) >= _LEGIBLE_PIXELS * pixel
+    sizes = np.linalg.norm(texts.frames[:, :, :2], axis=1).min(axis=1)
+    is_legible = sizes >= _LEGIBLE_PIXELS * pixel
+    if is_legible.sum() > _CROWD_OF_TEXTS:
+        is_legible = sizes >= 3 * _LEGIBLE_PIXELS * pixel
     small = texts.take(~is_legible)
     for symbol in np.unique(small.colours).tolist():
         corners = small.corners[small.colours == symbol]

@@ -33,8 +33,9 @@ def _compress(piece: bytes, dictionary: zstandard.ZstdCompressionDict | None) ->
         return zstandard.compress(piece, 3)
     # zstd sizes its tables for a small dictionary unless told otherwise, and then finds nothing in a large one.
     size = max(len(dictionary).bit_length(), len(piece).bit_length(), 12)
+    # A deeper search for longer matches finds its way back into the base after each renumbered reference.
     parameters = zstandard.ZstdCompressionParameters.from_level(
-        3, window_log=size + 1, hash_log=size - 1, chain_log=size - 1
+        9, window_log=size + 1, hash_log=size - 1, chain_log=size - 1, min_match=7
     )
     return zstandard.ZstdCompressor(compression_params=parameters, dict_data=dictionary).compress(piece)
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from sxfvault.arrays import Floats, Ints
+from sxfvault.formats.numbers import number
 from sxfvault.formats.p21.instances import Batch
 from sxfvault.formats.p21.shapes import FIRST_REFERENCE
-from sxfvault.formats.sfc.syntax import number
 from sxfvault.model.kinds import KINDS
 from sxfvault.model.table import Table
 

@@ -33,17 +33,19 @@ class Instances:
         skeletons: dict[bytes, int] = defaultdict(count().__next__)
         strings: dict[bytes, int] = defaultdict(count().__next__)
         null_shape, null_string = skeletons[b""], strings[b""]
-        shape_chunks, number_chunks, string_chunks = [], [], []
+        # These grow in place; joining chunks afterwards would hold everything twice.
+        shape_of, numbers, string_of = bytearray(), bytearray(), bytearray()
         for chunk in scan(frame, name):
             shapes = np.fromiter(map(skeletons.__getitem__, chunk.skeletons), np.int32, len(chunk.skeletons))
-            shape_chunks.append(shapes[shapes != null_shape])
-            number_chunks.append(chunk.numbers)
-            string_chunks.append(np.fromiter(map(strings.__getitem__, chunk.strings), np.int32, len(chunk.strings)))
+            shape_of += shapes[shapes != null_shape].data
+            numbers += chunk.numbers.data
+            string_of += np.fromiter(map(strings.__getitem__, chunk.strings), np.int32, len(chunk.strings)).data
         # Each array ends in the null instance's entry, which index -1 then finds.
-        self.shape_of = np.concatenate([*shape_chunks, np.array([null_shape], np.int32)])
-        self.numbers: Floats = np.concatenate([*number_chunks, [np.nan]])
-        del number_chunks
-        self.string_of = np.concatenate([*string_chunks, np.array([null_string], np.int32)])
+        shape_of += np.int32(null_shape).tobytes()
+        numbers += np.float64(np.nan).tobytes()
+        string_of += np.int32(null_string).tobytes()
+        self.shape_of, self.string_of = np.frombuffer(shape_of, np.int32), np.frombuffer(string_of, np.int32)
+        self.numbers: Floats = np.frombuffer(numbers)
         self.shapes = [Shape(skeleton) for skeleton in skeletons]
         self.number_starts = offsets_of(self.per_shape(lambda shape: shape.numbers)[self.shape_of])[:-1]
         self.string_starts = offsets_of(self.per_shape(lambda shape: shape.strings)[self.shape_of])[:-1]
@@ -57,11 +59,12 @@ class Instances:
     def _index_ids(self) -> None:
         has_id = self.per_shape(lambda shape: shape.has_id).astype(bool)[self.shape_of]
         self.ids = _whole_numbers(np.where(has_id, self.numbers[self.number_starts], 0))
-        highest = int(self.ids.max())
+        self._step = 10 if not (self.ids % 10).any() else 1  # the common library counts in tens
+        highest = int(self.ids.max()) // self._step
         self._dense = highest < 16 * len(self.ids) + 4096
         if self._dense:
             self._by_id = np.full(highest + 2, NULL, np.int32)
-            self._by_id[self.ids] = np.arange(len(self.ids), dtype=np.int32)
+            self._by_id[self.ids // self._step] = np.arange(len(self.ids), dtype=np.int32)
             self._by_id[0] = NULL
         else:
             self._by_id = np.argsort(self.ids, kind="stable").astype(np.int32)
@@ -70,7 +73,9 @@ class Instances:
     def with_ids(self, numbers: Floats) -> Batch:
         ids = _whole_numbers(numbers)
         if self._dense:
-            return Batch(self, self._by_id[np.minimum(ids, len(self._by_id) - 1)].astype(np.int64))
+            rows = self._by_id.take(ids // self._step, mode="clip").astype(np.int64)
+            rows[self.ids[rows] != ids] = NULL
+            return Batch(self, rows)
         place = np.maximum(np.searchsorted(self._sorted_ids, ids, side="right") - 1, 0)
         return Batch(
             self, np.where((self._sorted_ids[place] == ids) & (ids > 0), self._by_id[place], NULL).astype(np.int64)
@@ -78,6 +83,10 @@ class Instances:
 
     def shadowed(self) -> Batch:
         """Instances whose number a later one takes again."""
+        if self._dense:
+            is_shadowed = self.ids != 0
+            is_shadowed[self._by_id] = False
+            return Batch(self, np.flatnonzero(is_shadowed))
         rows = np.flatnonzero(self.ids)
         return Batch(self, rows[self.with_ids(self.ids[rows].astype(float)).rows != rows])
 
@@ -91,7 +100,8 @@ class Instances:
 
     def select(self, test: Callable[[Shape], bool]) -> Batch:
         """In file order."""
-        return Batch(self, np.flatnonzero(self.per_shape(test).astype(bool)[self.shape_of]))
+        is_wanted = self.per_shape(test).astype(bool)
+        return Batch(self, np.flatnonzero(is_wanted[self.shape_of] if is_wanted.any() else is_wanted))
 
     def all(self, *parts: str) -> Batch:
         return self.select(lambda shape: any(part in shape.parts for part in parts))

@@ -10,16 +10,14 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
 from sxfvault import progress
 from sxfvault.arrays import Floats
+from sxfvault.formats.numbers import lift_numbers
 from sxfvault.formats.part21 import Frame
-from sxfvault.formats.sfc.syntax import number
 
 MALFORMED = "MALFORMED"
 
-_CHUNK_BYTES = 1 << 19
+_CHUNK_BYTES = 1 << 18
 _LINE_BREAK_BETWEEN_INSTANCES = re.compile(rb"(?<=;)[ \t\r]*\n\s*(?=#\d+\s*=)")
 _INSTANCE_START = re.compile(rb";\s*#\d+\s*=")
 _STRING_OR_COMMENT = re.compile(rb"('[^']*+')|/\*.*?(?:\*/|\Z)", re.DOTALL)
@@ -33,7 +31,7 @@ class Chunk(NamedTuple):
 
 def scan(frame: Frame, name: str) -> Iterator[Chunk]:
     data, start, end = frame.data, frame.start, frame.stop
-    if data.find(b"/*", start, end) >= 0:
+    if data.find(b"*", start, end) >= 0 and data.find(b"/*", start, end) >= 0:  # one byte is found much faster
         data = _STRING_OR_COMMENT.sub(rb"\1", data[start:end])
         start, end = 0, len(data)
     while start < end:
@@ -48,7 +46,7 @@ def _scan_chunk(text: bytes) -> Chunk:
     pieces = _split_at_quotes(text)
     if len(pieces) % 2 == 0 or _INSTANCE_START.search(b"\0".join(set(pieces[1::2]))):
         pieces = _split_at_quotes(b"".join(map(_quote_if_unbalanced, _LINE_BREAK_BETWEEN_INSTANCES.split(text))))
-    skeleton, numbers = _lift_numbers(b"'".join(pieces[::2]))
+    skeleton, numbers = lift_numbers(b"'".join(pieces[::2]))
     return Chunk(skeleton.split(b";"), numbers, pieces[1::2])
 
 
@@ -63,28 +61,3 @@ def _quote_if_unbalanced(instance: bytes) -> bytes:
     head = re.match(rb"\s*#\d+\s*=", instance)
     body = instance[head.end() :] if head else instance
     return (head[0] if head else b"") + b"%b('%b');" % (MALFORMED.encode(), body.replace(b"'", b'"'))
-
-
-def _lift_numbers(text: bytes) -> tuple[bytes, Floats]:
-    padded = np.frombuffer(b" " + text + b" ", np.uint8)
-    digit = padded - np.uint8(48) < 10
-    characters, before, after = padded[1:-1], slice(None, -2), slice(2, None)
-    numeric = digit.copy()
-    numeric[1:-1] |= (characters == ord(".")) & (digit[before] | digit[after])
-    numeric[1:-1] |= ((characters == ord("-")) | (characters == ord("+"))) & numeric[after]
-    numeric[1:-1] |= ((characters | np.uint8(32)) == ord("e")) & numeric[before] & numeric[after]
-    inside, follows = numeric[1:-1], numeric[before]
-
-    skeleton = np.where(inside, np.uint8(ord("0")), characters)[~(inside & follows)].tobytes()
-    digits = np.where(inside, characters, np.uint8(ord(" ")))[inside | follows].tobytes()
-    return skeleton.translate(None, b" \t"), _parse_numbers(digits, int(np.count_nonzero(inside & ~follows)))
-
-
-def _parse_numbers(digits: bytes, count: int) -> Floats:
-    try:
-        numbers: Floats = np.fromstring(digits, sep=" ") if count else np.empty(0)
-        if len(numbers) == count:
-            return numbers
-    except ValueError:
-        pass
-    return np.array([number(token) for token in digits.decode().split()], float)

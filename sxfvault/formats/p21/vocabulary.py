@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from sxfvault.arrays import Floats
-from sxfvault.formats.sfc.syntax import number
+from sxfvault.formats.numbers import number
 from sxfvault.model.drawing import FigureKind
 
 PREFIX = "$$SXF_"

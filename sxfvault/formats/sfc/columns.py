@@ -7,13 +7,15 @@ from collections.abc import Callable
 import numpy as np
 
 from sxfvault.arrays import Floats, Ints, ints
-from sxfvault.formats.sfc.syntax import number, number_list, split_parameters
+from sxfvault.formats.numbers import lift_numbers, number
+from sxfvault.formats.sfc.syntax import number_list, split_parameters
 from sxfvault.model.kinds import CODED_ROLES, STRING_ROLES, Kind, Role
 from sxfvault.model.table import Table
 
 Intern = Callable[[str], int]
 
 _SMALLEST_BATCH = 8
+_LIFTED = -76543210  # stands where a string or list was taken out
 
 
 def read_columns(kind: Kind, records: list[str], intern: Intern) -> tuple[Table, Ints]:
@@ -37,40 +39,43 @@ def _read_batch(kind: Kind, records: list[str], intern: Intern) -> Table:
 
 
 def read_usual(kind: Kind, records: list[str], intern: Intern) -> Table:
-    """Records spelled as the common library spells them, converted by NumPy in one call."""
+    """Records spelled as the common library spells them, converted all at once."""
     table = Table.blank(kind, len(records))
     if string_columns := kind.columns(*STRING_ROLES):
         pieces = [record.split("\\'") for record in records]
         strings = [intern(string) for _, string, _ in pieces]
-        records = [f"{head}-7e77{tail}" for head, _, tail in pieces]
+        records = [f"{head}{_LIFTED}{tail}" for head, _, tail in pieces]
     if kind.has_points:
         pieces = [record.replace(")'", "'(").split("'(") for record in records]
-        records = [f"{head}-7e77{comma}-7e77{tail}" for head, _, comma, _, tail in pieces]
+        records = [f"{head}{_LIFTED}{comma}{_LIFTED}{tail}" for head, _, comma, _, tail in pieces]
         x_lists, y_lists = [piece[1] for piece in pieces], [piece[3] for piece in pieces]
     table.values = _numbers(records, (len(records), len(kind.parameters)))
     lifted = kind.columns(*STRING_ROLES, Role.XS, Role.YS)
-    if (table.values[:, lifted] != -7e77).any():
+    if (table.values[:, lifted] != _LIFTED).any():
         raise ValueError("a string or list stands in the wrong place")
     table.values[:, lifted] = 0
     if string_columns:
         table.values[:, string_columns[0]] = strings
     if kind.has_points:
-        axes = []
+        axes, count = [], int(table["count"].sum()) if np.isfinite(table["count"]).all() else 0
         for lists in (x_lists, y_lists):
             if (ints(text.count(",") + 1 for text in lists) != table["count"]).any():
                 raise ValueError("a list differs from its count")
-            axes.append(_numbers([",".join(lists)], (1, int(table["count"].sum())))[0])
+            axes.append(_numbers([",".join(lists)], (1, count))[0])
         table.points = np.column_stack(axes)
     return table
 
 
 def _numbers(lines: list[str], shape: tuple[int, int]) -> Floats:
-    if not all(line.strip() for line in lines[:1]):
-        raise ValueError("no numbers")
-    numbers: Floats = np.loadtxt(lines, delimiter=",", quotechar="'", comments=None, ndmin=2)
-    if numbers.shape != shape:
-        raise ValueError("wrong number of parameters")
-    return numbers
+    skeleton, numbers = lift_numbers("\n".join([*lines, ""]).encode())
+    first = skeleton[: skeleton.find(b"\n") + 1]
+    if (
+        skeleton != first * shape[0]
+        or first.replace(b"'0'", b"0") != b"0," * (shape[1] - 1) + b"0\n"
+        or len(numbers) != shape[0] * shape[1]
+    ):
+        raise ValueError("not the usual spelling")
+    return numbers.reshape(shape)
 
 
 def read_general(kind: Kind, records: list[str], intern: Intern) -> Table:

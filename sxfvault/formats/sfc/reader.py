@@ -10,10 +10,11 @@ import numpy as np
 
 from sxfvault.arrays import Ints, ints
 from sxfvault.formats.encoding import clean_text
+from sxfvault.formats.numbers import number
 from sxfvault.formats.part21 import Frame
 from sxfvault.formats.sfc.codes import code_tables
 from sxfvault.formats.sfc.columns import read_columns
-from sxfvault.formats.sfc.syntax import Records, feature_name, number, number_list, read_records, split_parameters
+from sxfvault.formats.sfc.syntax import Records, feature_name, number_list, read_records, split_parameters
 from sxfvault.formats.unknown import keep_unknown
 from sxfvault.language import Phrase
 from sxfvault.limits import MAGNITUDE

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from sxfvault import progress
 from sxfvault.formats.encoding import KEEP_BYTES
+from sxfvault.formats.numbers import number
 from sxfvault.formats.part21 import Frame
 
 STRAY = "unknown"
@@ -27,7 +27,6 @@ _PARAMETER = re.compile(
     r"\s*(?:\\'(.*?)\\'|¥'(.*?)¥'|'(.*?)'|(\([^()]*\)|[^,'\\()]*?))\s*(,|\Z)",
     re.DOTALL,
 )
-_NUMBER = re.compile(r"\s*[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?\s*")
 
 
 class Records(NamedTuple):
@@ -48,7 +47,8 @@ def read_records(frame: Frame, name: str) -> Iterator[Records]:
     start = frame.start
     while start < frame.stop:
         stop = frame.data.find(b"\n/*SXF", start + _CHUNK_BYTES, frame.stop) + 1 or frame.stop
-        parts = _USUAL_BLOCK.split(frame.data[start:stop].decode(frame.codec, KEEP_BYTES))
+        chunk = frame.data[start:stop]
+        parts = _USUAL_BLOCK.split(chunk.decode("ascii" if chunk.isascii() else frame.codec, KEEP_BYTES))
         records = Records(parts[1::4], parts[2::4], parts[3::4])
         if "".join(parts[::4]).strip():
             merged: list[tuple[str, ...]] = []
@@ -103,11 +103,6 @@ def split_parameters(arguments: str) -> list[str]:
             return parameters
         at = match.end()
     raise ValueError(arguments)
-
-
-def number(text: str) -> float:
-    """NaN for anything else: that is an error only where the parameter is present."""
-    return float(text) if _NUMBER.fullmatch(text) else math.nan
 
 
 def number_list(text: str) -> list[float]:
