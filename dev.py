@@ -1,10 +1,11 @@
 """Runs sxfvault from a checkout, in a `.venv` that it makes and fills. It needs only the standard library.
 
-python dev.py demo [DIR]   play the sample project
-python dev.py test [ARGS]  run the tests
-python dev.py lint         run ruff, mypy and import-linter
-python dev.py bench [ARGS] run the benchmarks
-python dev.py run ARGS     run any sxfvault command
+python dev.py demo [DIR]      play the sample project
+python dev.py run ARGS        run any sxfvault command
+python dev.py test [ARGS]     run the tests
+python dev.py lint            run ruff, mypy and import-linter
+python dev.py bench [ARGS]    run the benchmarks
+python dev.py install [git]   try a fresh wheel, or the last commit, in a clean environment
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ import hashlib
 import os
 import subprocess
 import sys
+import tempfile
 import venv
 from pathlib import Path
 
@@ -36,12 +38,28 @@ def install(extras: str) -> None:
     stamp.write_text(wanted)
 
 
+def try_installing(*, from_git: bool) -> int:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, source = Path(scratch), f"git+{ROOT.as_uri()}"
+        if not from_git:
+            # By way of a source archive, so that nothing left in `build/` can slip in.
+            subprocess.run([PYTHON, "-m", "build", "--outdir", folder, ROOT], check=True, stdout=subprocess.DEVNULL)
+            source = str(next(folder.glob("*.whl")))
+        venv.create(folder / "clean", with_pip=True)
+        python = folder / "clean" / TOOLS.name / "python"
+        subprocess.run([python, "-m", "pip", "install", "--quiet", "--no-compile", source], check=True)
+        return subprocess.call([python, ROOT / ".ci" / "installed.py"], cwd=folder)
+
+
 def main(command: str = "", *arguments: str) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - the first thing that an old Python must hear
         sys.exit("sxfvault needs Python 3.11 or newer.")
     if command in ("demo", "run"):
         install("")
         return subprocess.call([PYTHON, "-m", "sxfvault", *["demo"] * (command == "demo"), *arguments])
+    if command == "install":
+        install("[dev]")
+        return try_installing(from_git="git" in arguments)
     steps = {
         "test": [[PYTHON, "-m", "pytest", "-n", "auto", *arguments]],
         "bench": [[PYTHON, "-m", "benchmarks", *arguments]],

@@ -1,4 +1,4 @@
-"""The public functions. docs/api.md describes them."""
+"""The public functions. docs/reference.md describes them."""
 
 from __future__ import annotations
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from sxfvault.diff.values import DiffOptions
 from sxfvault.exchange.sending import issue
@@ -19,27 +18,14 @@ from sxfvault.vault.repository import Repository
 from sxfvault.vault.restore import restore
 
 from .dialogs import Field, ask, choose_files, choose_folder
-from .project import Project
-
-if TYPE_CHECKING:
-    from .window import MainWindow
+from .project import ProjectActions
 
 
 def _comment() -> Field:
     return Field(tr("Comment", "コメント"))
 
 
-class HistoryActions:
-    """Each is enabled only while there is a project, and a revision if it needs one."""
-
-    def __init__(self, window: MainWindow) -> None:
-        self.window = window
-
-    @property
-    def project(self) -> Project:
-        assert self.window.project
-        return self.window.project
-
+class HistoryActions(ProjectActions):
     @property
     def revision(self) -> Revision:
         assert self.window.stage.content and self.window.stage.content.revision

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
@@ -22,6 +22,9 @@ from sxfvault.vault.status import Status, status
 from sxfvault.watch.watcher import Watcher
 
 from .tasks import Tasks
+
+if TYPE_CHECKING:
+    from .window import MainWindow
 
 T = TypeVar("T")
 
@@ -119,3 +122,15 @@ class Project(QObject):
         if trouble:
             self.state_changed.emit(tr("Offline", "オフライン"))
             self.troubled.emit(str(trouble))
+
+
+class ProjectActions:
+    """Menu entries that are enabled only while a project is open."""
+
+    def __init__(self, window: MainWindow) -> None:
+        self.window = window
+
+    @property
+    def project(self) -> Project:
+        assert self.window.project
+        return self.window.project

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sxfvault.exchange.sync import SyncResult, pack, sync
 from sxfvault.exchange.trust import trust, whoami
@@ -13,25 +13,14 @@ from sxfvault.vault.scan import scan
 from sxfvault.vault.verification import Verification, verify
 
 from .dialogs import Field, ask, choose_files, choose_folder, choose_target, settings
-from .project import Project
-
-if TYPE_CHECKING:
-    from .window import MainWindow
+from .project import Project, ProjectActions
 
 
 def exchange_setting(project: Project) -> str:
     return f"exchange/{project.repository.settings['id']}"
 
 
-class VaultActions:
-    def __init__(self, window: MainWindow) -> None:
-        self.window = window
-
-    @property
-    def project(self) -> Project:
-        assert self.window.project
-        return self.window.project
-
+class VaultActions(ProjectActions):
     def profile(self) -> None:
         def show(me: dict[str, Any]) -> None:
             explanation = (

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ from sxfvault.geometry.scene import union
 from sxfvault.language import Phrase
 from sxfvault.model.attribution import attributed_elements, attributes_of
 from sxfvault.model.drawing import Box, Drawing, per_drawing
+from sxfvault.model.naming import folded
 
 FIELDS = {
     "works": Phrase("Works", "工事名"),
@@ -47,7 +47,7 @@ class Entry(NamedTuple):
 
 def squeezed(text: str) -> str:
     """Without spaces, and with full and half width and letter case made alike."""
-    return "".join(unicodedata.normalize("NFKC", text).upper().split())
+    return "".join(folded(text).split())
 
 
 @per_drawing
