@@ -1,5 +1,6 @@
 """The whole job in the desktop program, by clicks and keys."""
 
+import subprocess
 import threading
 
 import openpyxl
@@ -237,3 +238,37 @@ def test_a_bad_file_is_explained_and_long_work_can_be_cancelled(user, tmp_path):
     user.qtbot.waitUntil(user.window.cancel.isVisible)
     user.click(user.window.cancel)
     assert (finished, user.window.busy.isVisible()) == ([], False)
+
+
+def test_loose_files_take_no_decisions_from_the_project_and_stay_on_the_canvas(opened, project, files):
+    window = opened.window
+    opened.tab(window.redlines)
+    opened.drop(*files, project / "D0LS0040(red)20261201-1.SFC")
+    assert texts(window.redlines.list)[0].startswith("done") and not window.redlines.reject.isVisible()
+    convert(drawing(value="970", extra=True), project / "D0LS0042.SFC")
+    opened.wait(lambda: len(window.navigator.timeline.items) == 3)
+    assert window.stage.content.file == files[1]
+
+
+def test_marks_hold_the_canvas_reach_the_pdf_and_show_once_saved(opened, project, tmp_path):
+    opened.tool("text")
+    opened.drag((400, 300), (400, 300))
+    opened.type(opened.window.stage.marking.editor, "12m²に修正", enter=True)
+    convert(drawing(value="970", extra=True), project / "D0LS0042.SFC")
+    opened.wait(lambda: len(opened.window.navigator.timeline.items) == 3)
+    opened.desktop.switch_language("en")
+    window = opened.window
+    opened.wait(lambda: window.stage.content)
+    assert (window.stage.content.revision.number, window.stage.marking.marks[0].wording) == (2, "12m2に修正")
+    assert "draft" in texts(window.navigator.timeline)[1]
+    opened.menu("pdf")
+    opened.choose(tmp_path / "a.pdf")
+    assert "12m2" in subprocess.check_output(["pdftotext", tmp_path / "a.pdf", "-"], encoding="utf-8")
+    opened.keys("Ctrl+S")
+    opened.wait(lambda: any("12m2" in text for text in texts(window.redlines.list)))
+
+
+def test_a_pdf_is_not_saved_under_a_drawings_name(opened, tmp_path):
+    opened.menu("pdf")
+    opened.choose(tmp_path / "a.SFC")
+    assert (".pdf" in opened.message, (tmp_path / "a.SFC").exists()) == (True, False)

@@ -67,11 +67,13 @@ class Desktop(QObject):
         settings().setValue("language", language)
         former, paths = self.window, self.window.paths
         self.vault = former.project.repository.folder if former.project else None
+        revision = former.stage.content.revision if former.stage.content else None
         former.closed.disconnect(self._end)
         former.quit()
         former.deleteLater()
         set_language("ja" if language == "ja" else "en")
         self._open_window()
+        self.window.navigator.first_choice = revision
         self.open(paths)
 
     def open(self, paths: list[Path]) -> None:

@@ -11,11 +11,11 @@ from PySide6.QtGui import QPageLayout, QPainter
 from PySide6.QtPrintSupport import QPrintDialog, QPrinter
 
 from sxfvault.errors import SxfError
-from sxfvault.files import write_atomically
+from sxfvault.files import unsupported_suffix, write_atomically
 from sxfvault.language import Phrase, tr
 from sxfvault.model.naming import stem_of
-from sxfvault.redline.writing import save_redline
-from sxfvault.render.view import WHITE, View
+from sxfvault.redline.writing import redline_drawing, save_redline
+from sxfvault.render.view import RED_LINE, WHITE, View, view_of
 from sxfvault.reports.document import Report, write_report
 from sxfvault.vault.redlines import mark_up
 
@@ -77,7 +77,7 @@ class Exports:
         from sxfvault.reports.redlines import redline_report
 
         if result := self.content.verification:
-            remarks = state.remarks if (state := self.window.redlines.state) else None
+            remarks = state.remarks if (state := self.window.redlines.shown_state) else None
             self.save_report(self._stem("redline", "朱書き照合"), lambda: redline_report(result, remarks))
 
     def check_report(self) -> None:
@@ -146,23 +146,29 @@ class Exports:
     def save_pdf(self) -> None:
         from sxfvault.render.pdf import to_pdf
 
-        if view := self.window.stage.canvas.view:
-            title = self.content.title
-            self._save(
-                "PDF",
-                self._stem("view", "表示"),
-                ["pdf"],
-                lambda target: write_atomically(target, to_pdf(replace(view, background=WHITE), title)),
-            )
+        def write(target: Path) -> None:
+            if target.suffix.lower() != ".pdf":
+                raise unsupported_suffix(target, (".pdf",))
+            write_atomically(target, to_pdf(view, title))
+
+        view, title = self._paper_view(), self.content.title
+        self._save("PDF", self._stem("view", "表示"), ["pdf"], write)
+
+    def _paper_view(self) -> View:
+        """What is on the canvas, with the unsaved marks."""
+        stage = self.window.stage
+        stage.marking.finish_wording()
+        view = stage.canvas.view or self.content.pictures.overlaid
+        marks = view_of(redline_drawing(stage.marking.marks, self.content.drawing.sheet), RED_LINE).overlays
+        return replace(view, overlays=view.overlays + marks, background=WHITE)
 
     def print(self) -> None:
-        if view := self.window.stage.canvas.view:
-            printer = QPrinter(QPrinter.PrinterMode.HighResolution)
-            printer.setPageOrientation(
-                QPageLayout.Orientation.Landscape if view.box[2] > view.box[3] else QPageLayout.Orientation.Portrait
-            )
-            if QPrintDialog(printer, self.window).exec():
-                self.window.tasks.run(tr("Printing", "印刷中"), lambda: print_view(view, printer))
+        view, printer = self._paper_view(), QPrinter(QPrinter.PrinterMode.HighResolution)
+        printer.setPageOrientation(
+            QPageLayout.Orientation.Landscape if view.box[2] > view.box[3] else QPageLayout.Orientation.Portrait
+        )
+        if QPrintDialog(printer, self.window).exec():
+            self.window.tasks.run(tr("Printing", "印刷中"), lambda: print_view(view, printer))
 
     def save_marks(self) -> None:
         window, content = self.window, self.content
@@ -172,9 +178,11 @@ class Exports:
 
         def done(file: Path) -> None:
             marking.forget_saved(content.key, marks)
-            window.tell_written([file])
-            if not project:
+            if content.revision:
+                window.tabs.setCurrentWidget(window.redlines)
+            else:
                 window.open_paths([file])
+            window.tell_written([file])
 
         if project and (revision := content.revision):
             project.change(tr("Saving", "保存中"), lambda vault: mark_up(vault, revision, marks), done)

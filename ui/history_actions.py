@@ -65,7 +65,7 @@ class HistoryActions(ProjectActions):
         )
 
     def issue(self) -> None:
-        state = self.window.redlines.state if self.window.redlines.isVisible() else None
+        state = self.window.redlines.shown_state if self.window.redlines.isVisible() else None
         reference, name = (state.path, state.path) if state else (self.revision.reference, self.revision.label)
         explanation = tr(f"{name} goes to the other party at the next sync.", f"{name} を次の同期で相手方に渡します。")
         ask(

@@ -16,7 +16,7 @@ from sxfvault.files import write_atomically
 from sxfvault.identity.symbols import text_words
 from sxfvault.language import tr
 from sxfvault.model.builder import Point, text_width
-from sxfvault.redline.writing import Mark
+from sxfvault.redline.writing import UNWRITABLE, Mark, writable
 from sxfvault.render.fonts import FAMILIES
 from sxfvault.render.view import RED_LINE
 from sxfvault.vault.location import user_folder
@@ -30,6 +30,10 @@ _LEAST_DRAG_PIXELS = 5
 
 def _draft_file(key: str) -> Path:
     return user_folder() / "drafts" / f"{text_words(key).hex()[:24]}.json"
+
+
+def has_draft(key: str) -> bool:
+    return _draft_file(key).exists()
 
 
 def _read_draft(key: str) -> list[Mark]:
@@ -77,6 +81,10 @@ class Marking(QObject):
         canvas.decorations.append(self)
         canvas.dragging.connect(self._drag)
         canvas.dragged.connect(self._release)
+
+    @property
+    def is_under_way(self) -> bool:
+        return bool(self.marks or self._in_hand)
 
     def begin(self, key: str) -> None:
         """Turns to another drawing, and takes up its draft."""
@@ -143,7 +151,15 @@ class Marking(QObject):
 
     def finish_wording(self) -> None:
         if not self.editor.isHidden():
-            mark, wording = self._in_hand, self.editor.text().strip()
+            mark, wording = self._in_hand, writable(typed := self.editor.text().strip())
+            if wording.count(UNWRITABLE) > typed.count(UNWRITABLE):
+                self.failed.emit(
+                    tr(
+                        f"SXF cannot hold a character in '{typed}', so it became {UNWRITABLE}. Undo to reword it.",
+                        f"「{typed}」に SXF で使えない文字があり、{UNWRITABLE} "
+                        f"にしました。直すには元に戻してください。",
+                    )
+                )
             self._drop_wording()
             if mark and (wording or mark.kind == "leader"):
                 self.history.push(_Add(self, replace(mark, wording=wording)))

@@ -62,6 +62,11 @@ class Stage(QWidget):
         self.canvas.dragged.connect(self._measure)
         self.canvas.decorations.append(self)
 
+    @property
+    def is_held(self) -> bool:
+        """Whether news from the project must leave the canvas alone: it has unsaved marks, or a file from outside."""
+        return self.marking.is_under_way or bool(self.content and self.content.file)
+
     def show_content(self, content: Content | None, *, keep_camera: bool = False) -> None:
         self.content, self.measurement = content, None
         self.layers = self.layers if keep_camera else {}

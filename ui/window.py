@@ -50,7 +50,8 @@ class MainWindow(QMainWindow):
         self.paths: list[Path] = []
         self.has_tray = False
         self.tasks, self.banner = Tasks(self), Banner()
-        self.stage, self.navigator, self.exports = Stage(self.tasks), Navigator(), Exports(self)
+        self.stage, self.exports = Stage(self.tasks), Exports(self)
+        self.navigator = Navigator(self.stage)
         self.changes, self.redlines, self.checks = (
             ChangesPanel(self.stage),
             RedlinesPanel(self.stage),
@@ -115,7 +116,14 @@ class MainWindow(QMainWindow):
 
     def open_paths(self, paths: list[Path]) -> None:
         self.banner.hide()
-        if paths[0].is_dir():
+        if len(paths) > 1 and any(path.is_dir() for path in paths):
+            self.banner.warn(
+                tr(
+                    "Open one folder at a time. To compare two, use Reports ▸ Compare two folders.",
+                    "フォルダは 1 つずつ開いてください。比較するには「報告書 ▸ 2 つのフォルダを比較」を使います。",
+                )
+            )
+        elif paths[0].is_dir():
             vault, self._vault = self._vault, None
             self.tasks.run(
                 tr("Opening the project", "プロジェクトを開いています"),
@@ -163,6 +171,7 @@ class MainWindow(QMainWindow):
         self.navigator.setVisible(project is not None)
         self.redlines.set_states(project, [])
         self.watching.clear()
+        self.search.list.empty()
         self.show_content(None)
 
     def _show_files(self, paths: list[Path], content: Content) -> None:
@@ -225,8 +234,9 @@ class MainWindow(QMainWindow):
             self.apply_view_options()
         self._update_abilities()
 
-    def _list_redlines(self) -> None:
-        self.redlines.set_states(self.project, drawing.redlines if (drawing := self.navigator.drawing) else [])
+    def _list_redlines(self, is_other: bool) -> None:
+        states = drawing.redlines if (drawing := self.navigator.drawing) else []
+        self.redlines.set_states(self.project, states, is_other=is_other)
 
     def _turn_to_element(self) -> None:
         if self.tabs.currentWidget() not in (self.redlines, self.checks):

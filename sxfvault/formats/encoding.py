@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 import unicodedata
+from functools import lru_cache
 
 from sxfvault.language import Phrase
 
@@ -71,6 +72,7 @@ def undecodable_warning(text: str) -> Phrase:
     )
 
 
+@lru_cache(maxsize=50_000)  # each drawing looks through its whole folder
 def name_key(name: str) -> str:
     """File names are equal whatever their letter case or Unicode composition."""
     return unicodedata.normalize("NFC", name).casefold()

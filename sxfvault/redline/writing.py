@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -10,6 +11,7 @@ from typing import Literal
 
 from sxfvault.errors import SxfError
 from sxfvault.files import write_new_files
+from sxfvault.formats.encoding import clean_text
 from sxfvault.formats.reading import DRAWING_SUFFIXES
 from sxfvault.formats.saving import encode_drawing
 from sxfvault.language import Phrase
@@ -21,6 +23,8 @@ from sxfvault.model.redline_names import marked_drawing, next_free_name
 _STYLE = {"layer": "朱書き", "colour": "red"}
 _PEN = _STYLE | {"width": 0.35}
 _LINE_SPACING = 1.3
+
+UNWRITABLE = "〓"
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,16 @@ class Mark:
     @classmethod
     def leader(cls, tip: Point, tail: Point, wording: str, height: float = 5) -> Mark:
         return cls("leader", (tip, tail), wording, height)
+
+
+def writable(wording: str) -> str:
+    """In the characters that SXF holds: m² becomes m2, and one with no such form becomes `UNWRITABLE`."""
+
+    def held(character: str) -> str:
+        forms = (character, unicodedata.normalize("NFKC", character))
+        return next((form for form in forms if form.encode("cp932", "ignore").decode("cp932") == form), UNWRITABLE)
+
+    return "".join(map(held, clean_text(wording)))
 
 
 def redline_drawing(marks: Iterable[Mark], sheet: Sheet) -> Drawing:

@@ -257,6 +257,11 @@ def find_revision(db: Connection, reference: str, *, unambiguous: bool = False) 
         tips = ", ".join(f"@{tip.number}" for tip in history.tips)
         cause = Phrase(f"The drawing has forked ({tips}).", f"この図面は分岐しています（{tips}）。")
         raise VaultError(
-            cause, Phrase("Name the revision as DRAWING@N.", "図面名@版 の形で版を指定してください。"), history.name
+            cause,
+            Phrase(
+                "Settle the fork, or name the revision as DRAWING@N.",
+                "分岐を解消するか、図面名@版 の形で版を指定してください。",
+            ),
+            history.name,
         )
     return history, history.revision(number)

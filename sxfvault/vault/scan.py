@@ -94,6 +94,7 @@ class _Scan:
     def __init__(self, repository: Repository, patience: Patience | None) -> None:
         self.repository, self.patience = repository, patience
         self.result = ScanResult()
+        self.folders: dict[Path, dict[str, Path]] = {}
         with repository.reading() as db:
             self.seen = read_seen(db)
             self.present = set(db.scalars(select(names.c.path).where(names.c.present)))
@@ -149,7 +150,9 @@ class _Scan:
 
     def _take(self, found: Found) -> None:
         stamps: dict[str, Stamp] = {}
-        files = {readable_name(entry.name): Path(entry) for entry in found.beside.values()}
+        if found.file.parent not in self.folders:
+            self.folders[found.file.parent] = {readable_name(e.name): Path(e) for e in found.beside.values()}
+        files = self.folders[found.file.parent]
         failures: list[SxfError] = []
 
         def load(name: str) -> bytes:

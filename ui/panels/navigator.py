@@ -14,7 +14,9 @@ from sxfvault.vault.packages import distribution_text
 from sxfvault.vault.status import DrawingStatus
 
 from ..cards import Card, CardList, Track
+from ..marking import has_draft
 from ..project import Project
+from ..stage import Stage
 from ..widgets import button, column, holding, label, row, splitter
 
 
@@ -55,6 +57,7 @@ def _revision_card(entry: LogEntry, track: Track) -> Card:
     revision, approval = entry.revision, entry.rulings.approval
     is_tip = revision in entry.history.tips
     tags = [
+        *[tr("draft", "下書き")] * has_draft(revision.id),
         *[tr("fork", "分岐")] * (is_tip and entry.history.is_forked),
         *([str(RULING_WORDS[approval.verdict])] if approval else []),
     ]
@@ -78,11 +81,13 @@ def _revision_card(entry: LogEntry, track: Track) -> Card:
 
 class Navigator(QWidget):
     wanted = Signal(object, object)  # the old revision or None, and the new
-    drawing_changed = Signal()
+    drawing_changed = Signal(bool)  # whether it is another drawing
     problems_wanted = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, stage: Stage) -> None:
         super().__init__()
+        self.stage = stage
+        self.first_choice: Revision | None = None  # to open instead of the first drawing's current revision
         self.project: Project | None = None
         self.log: Log | None = None
         self.drawings = CardList(
@@ -123,17 +128,14 @@ class Navigator(QWidget):
 
     def _update(self) -> None:
         if self.project:
-            status, shown = self.project.status, self.drawing
-            rows = [
-                index
-                for index, drawing in enumerate(status.drawings)
-                if shown and drawing.history.id == shown.history.id
-            ]
+            status, wanted, self.first_choice = self.project.status, self.first_choice, None
+            shown = wanted.drawing if wanted else self.drawing and self.drawing.history.id
+            rows = [index for index, drawing in enumerate(status.drawings) if drawing.history.id == shown]
             self.drawings.fill(status.drawings, _drawing_card, rows or [0][: len(status.drawings)])
             count = len(status.problems) + len(status.suggestions)
             self.attention.setText(tr(f"{count} to look at…", f"要確認 {count} 件…"))
             self._attention_bar.setVisible(count > 0)
-            self._load_timeline()
+            self._load_timeline(wanted)
 
     def go_to(self, history: History, revision: Revision) -> None:
         self.drawings.fill(
@@ -157,18 +159,14 @@ class Navigator(QWidget):
             project.tasks.run("", read, lambda log: self._show_timeline(log, wanted), "timeline")
 
     def _show_timeline(self, log: Log, wanted: Revision | None) -> None:
-        """Whoever looks at the current revision follows it; whoever looks at another stays there."""
+        """Whoever looks at the current revision follows it; whoever looks at another, or is marking, stays."""
         history, before = log.history, [(revision.id, revision.content, revision.parent) for revision in self.revisions]
-        follows = (
-            not self.log
-            or self.log.history.id != history.id
-            or [key[0] for key in before] == [self.log.history.current.id]
-        )
-        ids = (
-            {wanted.id}
-            if wanted
-            else {key[0] for key in before if not follows} & history.by_id.keys() or {history.current.id}
-        )
+        is_other = not self.log or self.log.history.id != history.id
+        ids = {key[0] for key in before} & history.by_id.keys()
+        if wanted:
+            ids = {wanted.id}
+        elif is_other or (not self.stage.is_held and self.log and ids <= {self.log.history.current.id}):
+            ids = {history.current.id}
         lanes, order = tracks(history), {revision.id: index for index, revision in enumerate(history.parents_first)}
         entries = sorted(log.entries, key=lambda entry: -order[entry.revision.id])
         self.log = log
@@ -177,7 +175,7 @@ class Navigator(QWidget):
             lambda entry: _revision_card(entry, lanes[entry.revision.id]),
             [i for i, e in enumerate(entries) if e.revision.id in ids],
         )
-        self.drawing_changed.emit()
+        self.drawing_changed.emit(is_other)
         if wanted or before != [(revision.id, revision.content, revision.parent) for revision in self.revisions]:
             self.request()
 

@@ -73,16 +73,11 @@ class RedlinesPanel(QWidget):
         self.project: Project | None = None
         self.states: list[RedlineState] = []
         self.result: Verification | None = None
-        self._shown: object = None
+        self._shown: object = None  # the vault's result for what is on the canvas; None for anything else
+        self._opened: tuple[Verification | None, object] = None, None
         self.choice, self.summary = QComboBox(), label(role="heading")
         self.choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.list = CardList(
-            3,
-            tr(
-                "No red-line yet. Draw one with the red-line tools above.",
-                "朱書きはまだありません。上の朱書きツールで描けます。",
-            ),
-        )
+        self.list = CardList(3)
         self.comment = QLineEdit(placeholderText=tr("Comment", "コメント"))
         self.accept = button(tr("Accept", "了承"), lambda: self._decide(accept=True), primary=True)
         self.reject = button(tr("Reject", "差戻し"), lambda: self._decide(accept=False))
@@ -96,7 +91,12 @@ class RedlinesPanel(QWidget):
     def state(self) -> RedlineState | None:
         return self.states[self.choice.currentIndex()] if self.states else None
 
-    def set_states(self, project: Project | None, states: list[RedlineState]) -> None:
+    @property
+    def shown_state(self) -> RedlineState | None:
+        """Only this one's decisions belong to what is on the canvas."""
+        return self.state if self.state and self._shown == self.state.result else None
+
+    def set_states(self, project: Project | None, states: list[RedlineState], *, is_other: bool = False) -> None:
         """The newest comes first."""
         names = [state.versions[0].name for state in self.states]
         chosen, self.project, self.states = self.choice.currentIndex(), project, states[::-1]
@@ -105,9 +105,11 @@ class RedlinesPanel(QWidget):
             self.choice.addItem(
                 base_name(state.path) + tr(f"  ({len(state.open_items)} open)", f"  （未解決 {len(state.open_items)}）")
             )
-        if names == [state.versions[0].name for state in self.states]:
+        is_same = names == [state.versions[0].name for state in self.states]
+        if is_same:
             self.choice.setCurrentIndex(chosen)
-        if self.isVisible() and self.state and self._shown != self.state.result:
+        is_outdated = self.state and self._shown not in (None, self.state.result)
+        if self.isVisible() and self.state and (is_other or ((is_outdated or not is_same) and not self.stage.is_held)):
             self.open_chosen()
         self._list()
 
@@ -116,7 +118,7 @@ class RedlinesPanel(QWidget):
         if result is not self.result:
             self.list.empty()
         self.result = result
-        self._shown = self._shown if result else None
+        self._shown = self._opened[1] if result is self._opened[0] else None
         self._list()
 
     def open_chosen(self) -> None:
@@ -129,13 +131,18 @@ class RedlinesPanel(QWidget):
                 return latest, content
 
             def show(found: tuple[RedlineState, Content]) -> None:
-                self._shown = found[0].result
+                self._opened = found[1].verification, found[0].result
                 self.opened.emit(found[1])
 
             project.tasks.run(tr("Checking the red-line", "朱書きを照合中"), read, show, "content")
 
     def _list(self) -> None:
-        state = self.state if self._shown else None
+        state = self.shown_state
+        self.list.if_empty = (
+            tr("Choose a red-line above to show it.", "上の一覧から朱書きを選ぶと表示します。")
+            if self.states
+            else tr("No red-line yet. Draw one with the tools above.", "朱書きはまだありません。上のツールで描けます。")
+        )
         remarks, unsettled = (state.remarks, {item.label for item in state.open_items}) if state else ({}, set())
 
         def card(item: _Item) -> Card:
@@ -161,7 +168,7 @@ class RedlinesPanel(QWidget):
             self.stage.select(item.places)
 
     def _decide(self, *, accept: bool) -> None:
-        if self.project and (state := self.state) and self.list.rows and self._shown == state.result:
+        if self.project and (state := self.shown_state) and self.list.rows:
             labels, comment = [item.label for item in self.list.selected], self.comment.text().strip()
             self.project.change(
                 tr("Recording", "記録中"),
