@@ -1,6 +1,7 @@
 import json
 import shutil
 import sqlite3
+import subprocess
 from contextlib import closing
 
 import openpyxl
@@ -199,3 +200,11 @@ def test_the_report_shows_gaps_and_pins_the_head(project, tmp_path):
         True,
     )
     assert project.json("audit", "verify")["head"] in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("length", [150, 300, 3000])
+def test_a_reason_longer_than_a_page_is_printed_whole(project, tmp_path, length):
+    project.add("a.sfc", sheet(1).build())
+    project.run("reason", "a", "理" * length)
+    project.run("audit", "report", tmp_path / "a.pdf")
+    assert subprocess.check_output(["pdftotext", tmp_path / "a.pdf", "-"], encoding="utf-8").count("理") >= length

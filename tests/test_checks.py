@@ -7,6 +7,7 @@ import pytest
 from sxfvault.sample_projects.road import Design, draw
 
 from sxfvault import SxfError, check, read
+from sxfvault.checks.profile import load_profile
 from sxfvault.checks.running import CHECKS
 from sxfvault.model.attributes import Wrapper
 from sxfvault.model.builder import polygon
@@ -295,3 +296,11 @@ def test_the_real_drawing_gives_the_same_findings_in_both_formats(samples):
     )
     assert sfc == p21
     assert {name for name, *_ in sfc} == {"duplicate"}
+
+
+def test_a_profiles_own_words_in_another_case_or_width(tmp_path):
+    (tmp_path / "p.toml").write_text(
+        '[severity]\nDuplicate = "WARN"\n[[waive]]\ncheck = "Ｆｒａｍｅ"\nreason = "Agreed"', "utf-8"
+    )
+    profile = load_profile(tmp_path / "p.toml")
+    assert (profile.can_fail("duplicate"), profile["waive"]) == (False, [{"check": "frame", "reason": "Agreed"}])

@@ -63,6 +63,16 @@ def _pattern(value: Any) -> bool:
         return False
 
 
+_WORD_KEYS = (
+    "check",
+    "severity",
+    "unconfirmed",
+    "background",
+    "colours",
+    "line_types",
+    "title_fields",
+    "file_name_forms",
+)
 _CHECK, _COLOUR = _one_of(*TITLES), _one_of(*styles.COLOURS)
 _KEYS: dict[str, Test] = {
     "extends": _text,
@@ -153,6 +163,15 @@ def _bad(file: str, en: str, ja: str) -> SxfError:
     )
 
 
+def _respelled(value: Any, is_word: bool = False) -> Any:
+    """The profile's own words may be typed in any letter case or width."""
+    if isinstance(value, dict):
+        return {_respelled(key, is_word): _respelled(item, is_word or key in _WORD_KEYS) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_respelled(item, is_word) for item in value]
+    return folded(value).lower() if is_word and isinstance(value, str) else value
+
+
 def _load(source: str, folder: Path, depth: int) -> dict[str, Any]:
     edition, path = "common" if source == "common" and depth else EDITIONS.get(folded(source)), folder / source
     if not edition and not path.is_file():
@@ -167,7 +186,7 @@ def _load(source: str, folder: Path, depth: int) -> dict[str, Any]:
         (files("sxfvault.checks.profiles") / f"{edition}.toml").read_bytes() if edition else read_bytes(path)
     )
     try:
-        rules = tomllib.loads(re.sub("\r\n?", "\n", data.decode(codec)))
+        rules = _respelled(tomllib.loads(re.sub("\r\n?", "\n", data.decode(codec))))
     except ValueError as error:
         raise _bad(str(path), str(error), str(error)) from None
     for key, value in rules.items():

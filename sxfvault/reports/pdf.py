@@ -88,7 +88,8 @@ def _table(section: Section) -> Flowable:
         ("LEFTPADDING", (0, 0), (-1, -1), 4),
         ("RIGHTPADDING", (0, 0), (-1, -1), 4),
     ]
-    return LongTable(rows, widths, repeatRows=1, style=style, splitInRow=1)
+    # A row is cut only if both pieces are this tall, so ordinary rows move whole to the next page.
+    return LongTable(rows, widths, repeatRows=1, style=style, splitInRow=round(35 * mm))
 
 
 def _heading(report: Report) -> Flowable:
