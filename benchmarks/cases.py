@@ -24,7 +24,7 @@ Rows = Iterator[tuple[object, ...]]
 _ZUMEN = "import sys, zumen; zumen.compare(*map(zumen.read, sys.argv[1:]), style=True)"
 _EZSXF = "import sys, ezsxf; [getattr(ezsxf, 'parse_' + name[-3:])(name) for name in sys.argv[1:]]"
 _EZSXF_WRITES = "import sys, ezsxf; ezsxf.write_p21(ezsxf.parse_sfc(sys.argv[1]), sys.argv[2])"
-_LINES_ON_A_CD = {"sfc": 6_600_000, "p21": 1_400_000}
+_LINES_ON_A_CD = {"sfc": 6_800_000, "p21": 1_400_000}
 
 
 @dataclass

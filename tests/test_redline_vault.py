@@ -151,3 +151,8 @@ def test_verify_needs_no_vault_and_exits_as_the_interface_says(project, cli, tmp
         (1, "changed", 1),
     ]
     assert (tmp_path / "r.html").read_text(encoding="utf-8").count("<svg") == 5
+
+
+def test_approving_with_open_items_is_remarked_on(marked):
+    marked.add("D0LS0041.SFC", drawing(value="950"))
+    assert "still open: 1" in marked.run("approve", "D0LS0041").err

@@ -39,7 +39,8 @@ class HistoryActions(ProjectActions):
         )
 
     def rule(self, verdict: Ruling, title: str) -> None:
-        revision = self.revision
+        revision, drawing = self.revision, self.window.navigator.drawing
+        caution = drawing.caution if drawing and verdict == "approved" else ""
         fields = [
             Field(tr("Your name", "氏名"), self.project.repository.signer.person, is_required=True),
             Field(str(RULING_WORDS["reason"]).capitalize(), is_required=True) if verdict == "reason" else _comment(),
@@ -59,7 +60,8 @@ class HistoryActions(ProjectActions):
             tr(
                 f"{revision.label}. This is recorded for good.",
                 f"{revision.label} について記録します。記録は消せません。",
-            ),
+            )
+            + f"\n{caution}" * bool(caution),
             fields,
             record,
         )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sxfvault.cli.context import Comment, Json, RevisionName, context_of, finish
-from sxfvault.cli.output import print_json, say
+from sxfvault.cli.output import print_json, say, warn
 from sxfvault.language import tr
 
 if TYPE_CHECKING:
@@ -26,6 +26,12 @@ def _rule(invocation: typer.Context, reference: str, verdict: Ruling, comment: s
     repository = context_of(invocation).repository()
     revision = rule(repository, reference, verdict, comment, minute)
     say(f"{revision.label}: {RULING_WORDS[verdict]} ({repository.signer.person})")
+    if verdict == "approved":
+        from sxfvault.vault.status import status
+
+        for drawing in status(repository).drawings:
+            if drawing.history.id == revision.drawing and drawing.caution:
+                warn(drawing.caution)
 
 
 @commands.command(help=tr("Give a revision its reason.", "版に変更理由を記録します。"))

@@ -60,7 +60,7 @@ def scan(
         print_scan(repository, result)
         say(
             tr(
-                f"{result.ingested} ingested, problems: {len(result.problems)}.",
+                f"Ingested: {result.ingested}. Problems: {len(result.problems)}.",
                 f"取り込み {result.ingested} 件、問題 {len(result.problems)} 件。",
             )
         )

@@ -46,8 +46,8 @@ class SyncResult:
             f"到着待ちのパッケージ {len(self.waiting)} 件。",
         )
         introduce = tr(
-            f" The other party must first trust your key. Read them its fingerprint: {self.own_fingerprint}",
-            f"相手方が受領するには鍵の確認が必要です。指紋 {self.own_fingerprint} を電話などで伝えてください。",
+            f" If the other party has yet to trust your key, read them: {self.own_fingerprint}",
+            f"相手方の鍵の確認がまだなら、指紋 {self.own_fingerprint} を電話などで伝えてください。",
         )
         return (
             tr(f"{self.sent} sent, {self.received} received.", f"送付 {self.sent} 件、受領 {self.received} 件。")

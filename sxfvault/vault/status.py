@@ -56,6 +56,12 @@ class DrawingStatus:
         return sum(len(state.open_items) for state in self.redlines)
 
     @property
+    def caution(self) -> str:
+        """For whoever approves."""
+        count = self.open_items
+        return tr(f"Red-line items still open: {count}.", f"朱書きに未解決の項目が {count} 件あります。") * bool(count)
+
+    @property
     def attention(self) -> list[str]:
         tips = ", ".join(f"@{tip.number}" for tip in self.history.tips)
         return [
