@@ -74,6 +74,9 @@ def main(command: str = "", *arguments: str) -> int:
         print(__doc__)
         return 2
     install("[dev]")
+    if command == "test":  # many tests start the program, which would otherwise compile itself each time
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     return max(abs(subprocess.call(step, cwd=ROOT)) for step in steps[command])
 
 

@@ -8,16 +8,15 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
 
 from benchmarks import drawings
+from benchmarks.history import DRAWINGS, REVISIONS, ingest_all, multiply
 from benchmarks.measuring import SXFVAULT, Measured, measure, run
 from sxfvault.conversion import convert
 from sxfvault.model.drawing import Drawing
-from sxfvault.vault.opening import open_repository
-from sxfvault.vault.scan import scan
 
 Rows = Iterator[tuple[object, ...]]
 
@@ -49,7 +48,7 @@ class Bench:
 
     def project(self, name: str, *files: Path) -> Path:
         shutil.rmtree(folder := self.folder / name, ignore_errors=True)
-        folder.mkdir()
+        folder.mkdir(parents=True)
         for file in files:
             shutil.copy(file, folder)
         return folder
@@ -155,17 +154,17 @@ def full_cd(bench: Bench) -> Rows:
 
 
 def history(bench: Bench) -> Rows:
-    project, count = bench.folder / "history", 1000 * bench.scale
-    if not (finished := bench.folder / "history.made").exists():
-        repository = open_repository(bench.project("history"), create=True)
-        for revision in range(20):
-            for number in range(count):
-                drawing = drawings.edited(drawings.lines(40, seed=number), 1 + revision, shuffle=False)
-                convert(drawing, project / f"S{number:05}X.sfc", overwrite=True)
-            scan(repository)
+    usual = replace(bench, folder=bench.folder.with_name("x1"))
+    if not (finished := usual.folder / "history.made").exists():
+        ingest_all(usual.project("history"))
         finished.touch()
+    project = bench.folder / "history"
+    if bench.scale > 1:
+        shutil.copytree(usual.folder / "history", bench.project("history"), dirs_exist_ok=True)
+        multiply(project, bench.scale)
     for command in (["status"], ["log", "S00500X"], ["scan"]):
-        yield f"{command[0]}, {count:,} drawings of 20 revisions", measure([*SXFVAULT, "-C", project, *command])
+        title = f"{command[0]}, {DRAWINGS * bench.scale:,} drawings of {REVISIONS} revisions"
+        yield title, measure([*SXFVAULT, "-C", project, *command])
 
 
 def start(bench: Bench) -> Rows:

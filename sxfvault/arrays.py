@@ -12,6 +12,11 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Keys = NDArray[np.uint64]
 
+# As arrays, because NumPy would convert a scalar again at every use.
+_SPLITMIX = [
+    np.array(number, np.uint64) for number in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB, 30, 27, 31)
+]
+
 
 def ints(values: Iterable[int]) -> Ints:
     return np.fromiter(values, np.int64)
@@ -70,9 +75,13 @@ def join_multisets(left: NDArray[np.generic], right: NDArray[np.generic]) -> tup
 def mix(*columns: NDArray[np.generic]) -> Keys:
     """One 64-bit key per row of 8-byte columns, for finding candidates; never proof of equality."""
     key = np.zeros(len(columns[0]), np.uint64)
+    step, first, second, *shifts = _SPLITMIX
     for column in columns:
-        key = (key ^ np.ascontiguousarray(column).view(np.uint64)) + np.uint64(0x9E3779B97F4A7C15)
-        key = (key ^ (key >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-        key = (key ^ (key >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-        key ^= key >> np.uint64(31)
+        key ^= column.view(np.uint64)
+        key += step
+        key ^= key >> shifts[0]
+        key *= first
+        key ^= key >> shifts[1]
+        key *= second
+        key ^= key >> shifts[2]
     return key

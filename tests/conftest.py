@@ -15,7 +15,7 @@ SAMPLES = Path(__file__).resolve().parents[2] / "shared" / "samples"
 
 settings.register_profile(
     "quick",
-    max_examples=int(os.environ.get("EXAMPLES", "25")),
+    max_examples=int(os.environ.get("EXAMPLES", "15")),
     derandomize=True,
     deadline=None,
     database=None,

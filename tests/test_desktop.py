@@ -268,6 +268,14 @@ def test_marks_hold_the_canvas_reach_the_pdf_and_show_once_saved(opened, project
     opened.wait(lambda: any("12m2" in text for text in texts(window.redlines.list)))
 
 
+def test_the_first_text_is_saved_without_enter(opened):
+    opened.tool("text")
+    opened.drag((400, 300), (400, 300))
+    opened.type(opened.window.stage.marking.editor, "側溝を追加")
+    opened.keys("Ctrl+S")
+    opened.wait(lambda: any("側溝を追加" in text for text in texts(opened.window.redlines.list)))
+
+
 def test_a_pdf_is_not_saved_under_a_drawings_name(opened, tmp_path):
     opened.menu("pdf")
     opened.choose(tmp_path / "a.SFC")

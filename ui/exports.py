@@ -184,6 +184,8 @@ class Exports:
                 window.open_paths([file])
             window.tell_written([file])
 
+        if not marks:  # the only one was a text, left empty
+            return
         if project and (revision := content.revision):
             project.change(tr("Saving", "保存中"), lambda vault: mark_up(vault, revision, marks), done)
         elif file := content.file:

@@ -143,6 +143,7 @@ class Marking(QObject):
             )
             self.editor.show()
             self.editor.setFocus()
+            self.changed.emit()
             return
         self._in_hand = None
         if mark and is_drawn:
@@ -170,6 +171,7 @@ class Marking(QObject):
         self.editor.hide()
         self.canvas.setFocus()
         self.canvas.update()
+        self.changed.emit()
 
     def decorate(self, canvas: Canvas, painter: QPainter) -> None:
         painter.setPen(QPen(QColor(*RED_LINE), 2))

@@ -278,9 +278,8 @@ class MainWindow(QMainWindow):
     def _update_abilities(self) -> None:
         content, count = self.stage.content, len(self.stage.marking.marks)
         abilities = {name: bool(content and getattr(content, name)) for name in ("diff", "revision", "verification")}
-        self.menus.update(
-            abilities | {"content": content is not None, "project": self.project is not None, "marks": count > 0}
-        )
+        abilities |= {"content": content is not None, "project": self.project is not None}
+        self.menus.update(abilities | {"marks": self.stage.marking.is_under_way})
         self.unsaved.setText(
             tr(f"{count} unsaved marks, kept as a draft", f"未保存の朱書き {count} 件（下書きとして保持）")
             * bool(count)
