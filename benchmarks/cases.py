@@ -15,6 +15,7 @@ from pathlib import Path
 from benchmarks import drawings
 from benchmarks.history import DRAWINGS, REVISIONS, ingest_all, multiply
 from benchmarks.measuring import SXFVAULT, Measured, measure, run
+from sxfvault import limits
 from sxfvault.conversion import convert
 from sxfvault.model.drawing import Drawing
 
@@ -56,6 +57,10 @@ class Bench:
 
 def _megabytes(path: Path) -> float:
     return sum(file.stat().st_size for file in (path.rglob("*") if path.is_dir() else [path])) / 1e6
+
+
+def _is_past_limit(file: Path) -> bool:
+    return file.stat().st_size > limits.FILE_BYTES
 
 
 def _diff(*sides: object, changed: int) -> Measured:
@@ -101,8 +106,9 @@ def linear(bench: Bench) -> Rows:
         out = bench.folder / "out"
         there = measure([*SXFVAULT, "convert", source, out / "a.p21"], lambda: bench.project("out"))
         yield f"convert {count * bench.scale:,} {title}, SFC to P21", there
-        back = measure([*SXFVAULT, "convert", out / "a.p21", out / "back/a.sfc"], lambda: bench.project("out/back"))
-        yield f"convert {count * bench.scale:,} {title}, P21 to SFC", back
+        command, is_refused = [*SXFVAULT, "convert", out / "a.p21", out / "back/a.sfc"], _is_past_limit(out / "a.p21")
+        back = run(command, codes=(2,)) if is_refused else measure(command, lambda: bench.project("out/back"))
+        yield f"convert {count * bench.scale:,} {title}, P21 to SFC", back, "refused: past the limit" * is_refused
 
 
 def wholesale(bench: Bench) -> Rows:
@@ -148,7 +154,8 @@ def folders(bench: Bench) -> Rows:
 
 
 def full_cd(bench: Bench) -> Rows:
-    for suffix, count in _LINES_ON_A_CD.items():
+    """At the usual size only: three times that is past the limit for a file."""
+    for suffix, count in _LINES_ON_A_CD.items() if bench.scale == 1 else ():
         file = bench.file(f"cd.{suffix}", lambda count=count: drawings.lines(count))  # type: ignore[misc]
         yield f"ingest {_megabytes(file):.0f} MB, {suffix.upper()}", run([*SXFVAULT, "scan", bench.project("cd", file)])
 

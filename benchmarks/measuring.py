@@ -39,7 +39,7 @@ def _sample(process: psutil.Process, peaks: list[int], stop: threading.Event) ->
             peaks[-1] = sum(member.memory_info().rss for member in family)
 
 
-def run(command: Sequence[object], *, with_memory: bool = True) -> Measured:
+def run(command: Sequence[object], *, with_memory: bool = True, codes: Sequence[int] = (0, 1)) -> Measured:
     peaks, stop = [0], threading.Event()
     with tempfile.TemporaryFile() as output:
         start = time.perf_counter()
@@ -51,7 +51,7 @@ def run(command: Sequence[object], *, with_memory: bool = True) -> Measured:
         stop.set()
         output.seek(0)
         text = output.read().decode(errors="replace")
-    if code not in (0, 1) or "Traceback" in text:
+    if code not in codes or "Traceback" in text:
         raise RuntimeError(f"{command} ended with {code}: {text[-500:]}")
     return Measured(seconds, max(peaks) / 1e6, text)
 

@@ -77,3 +77,10 @@ def test_pictures(tmp_path, seed):
     image = Image.open(tmp_path / "a.png")
     assert image.getpixel((image.width // 2, round(image.height * 14 / 594))) == (0, 255, 0)
     assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_result_too_large_to_read_again_is_said(tmp_path, monkeypatch):
+    drawing = every_kind(1).build()
+    assert convert(drawing, tmp_path / "a.p21") == []
+    monkeypatch.setattr("sxfvault.limits.FILE_BYTES", 1000)
+    assert ["past the size" in str(loss) for loss in convert(drawing, tmp_path / "b.p21")] == [True]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
 
-from sxfvault import __version__
+from sxfvault import __version__, limits
 from sxfvault.formats.archive import base_name, write_archive
 from sxfvault.formats.p21.writer import write_p21
 from sxfvault.formats.reading import least_version, saf_name
@@ -48,6 +48,11 @@ def encode_drawing(drawing: Drawing, file_name: str, saved_at: datetime | None =
         name = base_name(reference) or saf_name(inner_name)
         files[name] = write_saf(file, inner_name, max(version, "3.0"), saved_at.date())
     data = (write_sfc if format_name == "sfc" else write_p21)(drawing, header, losses)
+    if len(data) > limits.FILE_BYTES:
+        losses.say(
+            "The drawing was written, but is past the size that sxfvault can read.",
+            "図面は書き出しましたが、sxfvault で読み込める大きさを超えています。",
+        )
     files = {file_name: write_archive({inner_name: data} | files)} if is_zipped else files | {file_name: data}
     return Encoded(files, list(losses.said))
 

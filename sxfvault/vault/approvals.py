@@ -43,7 +43,7 @@ class Approvals:
 
     @property
     def approved(self) -> list[Revision]:
-        rulings = ((r, _approval(self.decisions.get(r.id, []))) for r in self.history.revisions)
+        rulings = ((r, _approval(self.decisions[r.id])) for r in self.history.revisions if r.id in self.decisions)
         return [revision for revision, ruling in rulings if ruling and ruling.verdict == "approved"]
 
     @property
