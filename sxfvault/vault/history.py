@@ -8,6 +8,7 @@ import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, Text, select, type_coerce
@@ -179,7 +180,7 @@ def find_revisions(db: Connection, condition: ColumnElement[bool]) -> list[Revis
 
 
 def histories(db: Connection, drawings: list[str] | None = None) -> list[History]:
-    rows = _select_revisions().order_by(revisions.c.number)
+    rows = _select_revisions()
     paths = (
         select(revisions.c.drawing, names.c.path, names.c.revision, names.c.present)
         .join(revisions, revisions.c.id == names.c.revision)
@@ -188,7 +189,8 @@ def histories(db: Connection, drawings: list[str] | None = None) -> list[History
     if drawings is not None:
         rows, paths = (query.where(revisions.c.drawing.in_(drawings)) for query in (rows, paths))
     found: dict[str, tuple[list[Revision], list[Name]]] = defaultdict(lambda: ([], []))
-    for revision in map(Revision._make, db.execute(rows).all()):
+    # Sorted here: SQLite would copy every long row to a temporary file.
+    for revision in sorted(map(Revision._make, db.execute(rows).all()), key=attrgetter("number")):
         found[revision.drawing][0].append(revision)
     for drawing, *name in db.execute(paths).all():
         found[drawing][1].append(Name._make(name))
