@@ -59,10 +59,6 @@ def _megabytes(path: Path) -> float:
     return sum(file.stat().st_size for file in (path.rglob("*") if path.is_dir() else [path])) / 1e6
 
 
-def _is_past_limit(file: Path) -> bool:
-    return file.stat().st_size > limits.FILE_BYTES
-
-
 def _diff(*sides: object, changed: int) -> Measured:
     """A fast wrong answer is no result."""
     measured = measure([*SXFVAULT, "diff", *sides])
@@ -106,9 +102,12 @@ def linear(bench: Bench) -> Rows:
         out = bench.folder / "out"
         there = measure([*SXFVAULT, "convert", source, out / "a.p21"], lambda: bench.project("out"))
         yield f"convert {count * bench.scale:,} {title}, SFC to P21", there
-        command, is_refused = [*SXFVAULT, "convert", out / "a.p21", out / "back/a.sfc"], _is_past_limit(out / "a.p21")
-        back = run(command, codes=(2,)) if is_refused else measure(command, lambda: bench.project("out/back"))
-        yield f"convert {count * bench.scale:,} {title}, P21 to SFC", back, "refused: past the limit" * is_refused
+        label = f"convert {count * bench.scale:,} {title}, P21 to SFC"
+        back = [*SXFVAULT, "convert", out / "a.p21", out / "back/a.sfc"]
+        if (out / "a.p21").stat().st_size > limits.FILE_BYTES:
+            yield label, run(back, codes=(2,)), "refused: past the limit"
+        else:
+            yield label, measure(back, lambda: bench.project("out/back"))
 
 
 def wholesale(bench: Bench) -> Rows:

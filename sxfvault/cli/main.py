@@ -34,7 +34,7 @@ def run(arguments: list[str] | None = None) -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports and large diffs make many objects and no cycles; the default looks for some after every 700.
     gc.set_threshold(200_000)
-    atexit.register(gc.freeze)  # nor at exit
+    atexit.register(gc.freeze)  # skips the collection at exit
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a CP932 console cannot show every character
